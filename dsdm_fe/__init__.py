@@ -1,0 +1,1 @@
+"""Seismic design of precast concrete diaphragms."""

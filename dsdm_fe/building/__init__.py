@@ -1,0 +1,1 @@
+"""What the engineer wrote: schema, units, reading and geometric sense."""

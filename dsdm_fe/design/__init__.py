@@ -1,0 +1,1 @@
+"""The stiffness loop, sizing, checks and studies."""

@@ -1,0 +1,1 @@
+"""Mesh, elements, loads, cuts and modal combination. Knows no design rule."""

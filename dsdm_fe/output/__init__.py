@@ -1,0 +1,1 @@
+"""Tables, reports, plots and VTK files. Computes no engineering."""

@@ -1,0 +1,1 @@
+"""The methodology's rules as pure functions, in kip and inch."""
