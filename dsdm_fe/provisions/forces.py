@@ -1,0 +1,106 @@
+"""The design forces of one direction, by whichever procedure the model names."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsdm_fe.building.arrays import Floats
+from dsdm_fe.building.fields import Axis
+from dsdm_fe.building.schema import Building
+from dsdm_fe.building.units import FORCE
+from dsdm_fe.provisions import lateral, psi
+from dsdm_fe.provisions.amplification import PSI_PROCEDURES
+from dsdm_fe.provisions.demand import Basis
+from dsdm_fe.provisions.floor_acceleration import acceleration_forces
+from dsdm_fe.provisions.measurements import Measured, Needs, needs
+from dsdm_fe.provisions.steps import Step, Worksheet
+
+__all__ = ["DesignForces", "Measured", "Needs", "Step", "design_forces", "needs"]
+
+# On wall and frame anchors in categories C to F, and on collectors (DSDM 2014, Part 1).
+LOAD_PATH_FACTOR = 1.5
+
+
+@dataclass(frozen=True)
+class DesignForces:
+    """The forces of one direction. Arrays run over the levels, from the bottom up."""
+
+    Fx: Floats
+    """The lateral forces on the walls and frames."""
+    Fpx: Floats
+    """The diaphragm design forces, with any penalty."""
+    period: float
+    Cs: float
+    connection_factors: tuple[float, float, float]
+    """The procedure's factors on N, V and M of wall and frame anchors. Add no further Ωv."""
+    collector_factor: float
+    steps: tuple[Step, ...]
+    warnings: tuple[str, ...]
+
+
+def design_forces(building: Building, basis: Basis, axis: Axis, measured: Measured) -> DesignForces:
+    """Fx and Fpx along `axis`.
+
+    Where a measurement is needed but None, Ta and a rigid floor stand in for it.
+    """
+    seismic = building.seismic
+    sheet = Worksheet(building.units)
+    T = lateral.design_period(building, axis, measured.period, sheet)
+    elf = lateral.lateral_forces(building, axis, T, sheet)
+
+    anchors = 1.0 if seismic.design_category in ("A", "B") else LOAD_PATH_FACTOR
+    connection_factors, collector_factor = (anchors, anchors, anchors), LOAD_PATH_FACTOR
+    if seismic.procedure in PSI_PROCEDURES:
+        Psi = psi.force_amplification(building, basis, axis, sheet)
+        Fpx = psi.amplified_forces(building, basis, axis, Psi, elf.Fx, sheet)
+        omega0 = seismic.along(axis).omega0
+        formula = f"max(Ωv, Ω0/Ψ) = max({basis.omega_v:.4g}, {omega0:g}/{Psi:.4g})"
+        collector_factor = sheet.record(
+            "anchor shear and collector factor",
+            formula,
+            max(basis.omega_v, omega0 / Psi),
+            psi.SOURCE,
+        )
+        connection_factors = (1.0, collector_factor, 1.0)
+    elif seismic.procedure == "asce7-12.10.1":
+        Fpx = _story_shear_forces(building, basis, elf.Fx, sheet)
+    elif seismic.procedure == "given":
+        Fpx = _given_forces(building, axis, sheet)
+    else:
+        Fpx = acceleration_forces(building, basis, axis, elf.Cs, measured, sheet)
+
+    elf.Fx.flags.writeable = Fpx.flags.writeable = False
+    return DesignForces(
+        Fx=elf.Fx,
+        Fpx=Fpx,
+        period=T,
+        Cs=elf.Cs,
+        connection_factors=connection_factors,
+        collector_factor=collector_factor,
+        steps=tuple(sheet.steps),
+        warnings=tuple(sheet.warnings),
+    )
+
+
+def _story_shear_forces(building: Building, basis: Basis, Fx: Floats, sheet: Worksheet) -> Floats:
+    """Fpx = wpx·ΣFi/Σwi, within 0.2 to 0.4 times SDS·Ie·wpx (ASCE 7, 12.10.1.1)."""
+    wpx, _ = lateral.weights_and_heights(building)
+    sum_Fi, sum_wi = np.cumsum(Fx[::-1])[::-1], np.cumsum(wpx[::-1])[::-1]
+    least, most = (share * building.seismic.SDS * building.seismic.Ie for share in (0.2, 0.4))
+    Fpx: Floats = basis.penalty * np.clip(sum_Fi / sum_wi, least, most) * wpx
+    penalty = "" if basis.penalty == 1 else f"{basis.penalty:g}·"
+    for x, level in enumerate(building.levels):
+        ratio = f"{sheet.text(sum_Fi[x], FORCE)}/{sheet.text(sum_wi[x], FORCE)}"
+        formula = (
+            f"{penalty}wpx·ΣFi/Σwi = {penalty}{sheet.text(wpx[x], FORCE)}·{ratio}, "
+            f"the ratio within {least:.4g} to {most:.4g}"
+        )
+        sheet.record(f"Fpx ({level.name})", formula, Fpx[x], "ASCE 7, 12.10.1.1", FORCE)
+    return Fpx
+
+
+def _given_forces(building: Building, axis: Axis, sheet: Worksheet) -> Floats:
+    Fpx = np.array([getattr(level.force, axis) for level in building.levels], dtype=np.float64)
+    for level, force in zip(building.levels, Fpx, strict=True):
+        sheet.record(f"Fpx ({level.name})", "stated by the engineer", force, "the model", FORCE)
+    return Fpx

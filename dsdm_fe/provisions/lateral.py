@@ -1,0 +1,145 @@
+"""The lateral forces Fx on the walls and frames: ASCE 7, 12.8."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsdm_fe.building.arrays import Floats
+from dsdm_fe.building.fields import Axis
+from dsdm_fe.building.schema import Building
+from dsdm_fe.building.schema_seismic import Seismic, System
+from dsdm_fe.building.units import FOOT, FORCE, PLAN, TIME
+from dsdm_fe.provisions.steps import Worksheet
+
+# Ct and x, for hn in ft. A dual system counts among "all other systems".
+PERIOD_COEFFICIENTS: dict[System, tuple[float, float]] = {
+    "shear-wall": (0.02, 0.75),
+    "moment-frame": (0.016, 0.9),
+    "dual": (0.02, 0.75),
+    "buckling-restrained-brace": (0.03, 0.75),
+}
+NEAR_FAULT_S1 = 0.6
+
+
+@dataclass(frozen=True)
+class LateralForces:
+    T: float
+    Cs: float
+    Fx: Floats
+
+
+def weights_and_heights(building: Building) -> tuple[Floats, Floats]:
+    """wx and hx, from the bottom up."""
+    levels = building.levels
+    return np.array([x.weight for x in levels]), np.array([x.elevation for x in levels])
+
+
+def approximate_period(system: System, hn: float) -> float:
+    """Ta = Ct·hn^x (ASCE 7, 12.8.2.1), for hn in inches."""
+    Ct, x = PERIOD_COEFFICIENTS[system]
+    return float(Ct * (hn / FOOT) ** x)
+
+
+def upper_limit_coefficient(SD1: float) -> float:
+    """Cu (ASCE 7, 12.8.2)."""
+    return float(np.interp(SD1, (0.1, 0.15, 0.2, 0.3), (1.7, 1.6, 1.5, 1.4)))
+
+
+def distribution_exponent(T: float) -> float:
+    """k (ASCE 7, 12.8.3)."""
+    return float(np.interp(T, (0.5, 2.5), (1.0, 2.0)))
+
+
+def vertical_distribution(V: float, wx: Floats, hx: Floats, k: float) -> Floats:
+    """Fx = V·wx·hx^k / Σ wi·hi^k (ASCE 7, 12.8.3)."""
+    moments: Floats = wx * hx**k
+    return V * moments / float(moments.sum())
+
+
+def period_choice(seismic: Seismic, axis: Axis) -> float | str:
+    """The stated `period`, or else the procedure's default."""
+    system = seismic.along(axis)
+    if seismic.procedure == "zhang-2020" and "period" not in system.model_fields_set:
+        return "model"
+    return system.period
+
+
+def design_period(
+    building: Building, axis: Axis, model_period: float | None, sheet: Worksheet
+) -> float:
+    """T, by the model's choice. Ta stands in for a model period that is not yet known."""
+    seismic, source = building.seismic, "ASCE 7, 12.8.2"
+    system, hn = seismic.along(axis).system, building.levels[-1].elevation
+    Ct, x = PERIOD_COEFFICIENTS[system]
+    formula = f"Ct·hn^x = {Ct:g}·({hn / FOOT:.4g} ft)^{x:g}"
+    Ta = sheet.record("Ta", formula, approximate_period(system, hn), source, TIME)
+    choice = period_choice(seismic, axis)
+    if choice == "approximate":
+        return sheet.record("T", "Ta", Ta, source, TIME)
+
+    Cu = upper_limit_coefficient(seismic.SD1)
+    sheet.record("Cu", f"interpolated at SD1 = {seismic.SD1:.4g}", Cu, source)
+    limit = f"{Cu:.4g}·{Ta:.4g}"
+    if not isinstance(choice, str):
+        T, formula = choice, "stated by the engineer"
+    elif choice == "upper-limit":
+        T, formula = Cu * Ta, f"Cu·Ta = {limit}"
+    elif model_period is None:
+        T, formula = Ta, "Ta, until the model's period is known"
+    elif choice == "model":
+        T = min(model_period, Cu * Ta)
+        formula = f"min(model's period, Cu·Ta) = min({model_period:.4g}, {limit})"
+    else:
+        T, formula = model_period, "the model's period, without the Cu·Ta cap"
+    # The margin lets an engineer state Cu·Ta itself, rounded.
+    if 1.005 * Cu * Ta < T:
+        sheet.warnings.append(
+            f"The period along {axis}, {T:.3g} s, exceeds ASCE 7's limit Cu·Ta = {Cu * Ta:.3g} s, "
+            "so the design forces may be lower than the standard allows."
+        )
+    return sheet.record("T", formula, T, source, TIME)
+
+
+def response_coefficient(seismic: Seismic, axis: Axis, T: float, sheet: Worksheet) -> float:
+    """Cs (ASCE 7, 12.8.1.1)."""
+    system, source = seismic.along(axis), "ASCE 7, 12.8.1.1"
+    if system.Cs is not None:
+        return sheet.record("Cs", "stated by the engineer", system.Cs, source)
+    SDS, SD1, S1, TL, Ie, R = seismic.SDS, seismic.SD1, seismic.S1, seismic.TL, seismic.Ie, system.R
+    reduction = f"({R:g}/{Ie:g})"
+
+    least = max(0.044 * SDS * Ie, 0.01)
+    symbols, numbers = "0.044·SDS·Ie, 0.01", f"0.044·{SDS:.4g}·{Ie:g}, 0.01"
+    if S1 is not None and S1 >= NEAR_FAULT_S1:
+        least = max(least, 0.5 * S1 / (R / Ie))
+        symbols, numbers = f"{symbols}, 0.5·S1/(R/Ie)", f"{numbers}, 0.5·{S1:.4g}/{reduction}"
+    sheet.record("Cs,min", f"max({symbols}) = max({numbers})", least, source)
+
+    if T <= TL:
+        Sa, symbols, numbers = SD1 / T, "SD1/T", f"{SD1:.4g}/{T:.4g}"
+    else:
+        Sa, symbols, numbers = SD1 * TL / T**2, "SD1·TL/T²", f"{SD1:.4g}·{TL:g}/{T:.4g}²"
+    formula = (
+        f"min(SDS, {symbols})/(R/Ie) = min({SDS:.4g}, {numbers})/{reduction}, at least {least:.4g}"
+    )
+    return sheet.record("Cs", formula, max(min(SDS, Sa) / (R / Ie), least), source)
+
+
+def lateral_forces(building: Building, axis: Axis, T: float, sheet: Worksheet) -> LateralForces:
+    """The equivalent lateral forces at the period T."""
+    wx, hx = weights_and_heights(building)
+    Cs = response_coefficient(building.seismic, axis, T, sheet)
+    W = float(wx.sum())
+    formula = f"Cs·W = {Cs:.4g}·{sheet.text(W, FORCE)}"
+    V = sheet.record("V", formula, Cs * W, "ASCE 7, 12.8.1", FORCE)
+
+    source = "ASCE 7, 12.8.3"
+    formula = f"1 + (T − 0.5)/2 = 1 + ({T:.4g} − 0.5)/2, within 1 to 2"
+    k = sheet.record("k", formula, distribution_exponent(T), source)
+    Fx = vertical_distribution(V, wx, hx, k)
+    w, h = wx / FORCE.size(sheet.units), hx / PLAN.size(sheet.units)
+    for x, level in enumerate(building.levels):
+        numbers = f"{sheet.text(V, FORCE)}·{w[x]:.5g}·{h[x]:.4g}^{k:.4g}/{np.sum(w * h**k):.5g}"
+        formula = f"V·wx·hx^k/Σwi·hi^k = {numbers}"
+        sheet.record(f"Fx ({level.name})", formula, Fx[x], source, FORCE)
+    return LateralForces(T, Cs, Fx)
