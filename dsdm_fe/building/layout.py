@@ -8,12 +8,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 from dsdm_fe.building.bars import Bar
+from dsdm_fe.building.intervals import Interval as Interval
+from dsdm_fe.building.intervals import subtract
 from dsdm_fe.building.schema import Building
 from dsdm_fe.building.schema_floors import Anchors, Floor
 from dsdm_fe.building.schema_members import Beam, Columns, Frame, Wall
 
-Interval = tuple[float, float]
 Box = tuple[Interval, Interval]
+LOW, HIGH = 0, 1
 
 # Lines closer than this many inches are one line.
 MERGE_DISTANCE = 1.0
@@ -51,6 +53,18 @@ class Slab:
         """The elevation at a coordinate along `slope_axis`."""
         return self.elevations[0] + self.slope * (coordinate - self.box[self.slope_axis][0])
 
+    def concrete(self, normal: int, position: float, side: int) -> list[Interval]:
+        """The stretches of a line that have concrete just on its LOW or its HIGH side."""
+
+        def covers(box: Box) -> bool:
+            low, high = box[normal]
+            return low < position <= high if side == LOW else low <= position < high
+
+        if not covers(self.box):
+            return []
+        holes = [opening[1 - normal] for opening in self.openings if covers(opening)]
+        return subtract([self.box[1 - normal]], holes)
+
 
 @dataclass(frozen=True)
 class MassPatch:
@@ -87,7 +101,7 @@ class Seam:
 
     slab: int
     """The slab that it is listed under."""
-    sides: tuple[int, int]
+    sides: tuple[tuple[int, ...], tuple[int, ...]]
     """The slabs on its low and its high side."""
     normal: int
     position: float
@@ -225,6 +239,7 @@ class Layout:
     spans: tuple[Span, ...]
     notes: tuple[str, ...]
     """What was assumed or adjusted on the way."""
+    warnings: tuple[str, ...] = ()
 
     def level_name(self, slab: int) -> str:
         return self.building.levels[self.slabs[slab].level].name

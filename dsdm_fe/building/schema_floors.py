@@ -99,7 +99,11 @@ class ToppingMesh(Entry):
 
 
 class Reinforcement(Entry):
-    """The steel across some joints. A later entry overrides the keys that it states."""
+    """The steel across some joints.
+
+    A later entry's chord, connectors or mesh overrides an earlier one's. It inherits the keys
+    that it leaves out, except `count`, which is sized.
+    """
 
     joints: tuple[Whole, ...] | None = None
     """Joint numbers. Left out: all."""
