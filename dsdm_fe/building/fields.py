@@ -1,6 +1,6 @@
 """The field types that the model file's tables are made of."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import (
     AfterValidator,
@@ -14,6 +14,7 @@ from pydantic import (
 
 from dsdm_fe.building import units
 from dsdm_fe.building.bars import Bar, read_bar
+from dsdm_fe.building.numerals import read_number
 
 Axis = Literal["x", "y"]
 AXES: tuple[Axis, Axis] = ("x", "y")
@@ -40,10 +41,21 @@ def quantity(kind: units.Kind) -> BeforeValidator:
     return BeforeValidator(read)
 
 
-def _not_a_boolean(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("is not a number; write one")
-    return value
+def _number(value: object) -> float:
+    return read_number(value)
+
+
+def _whole(value: object) -> int:
+    number = read_number(value)
+    if not number.is_integer():
+        raise ValueError("is not a whole number; write one")
+    if abs(number) > 1e9:
+        raise ValueError("is too large to count anything; write a smaller number")
+    return int(number)
+
+
+def _bar(value: object, info: ValidationInfo) -> Bar:
+    return read_bar(value, (info.context or {}).get("units", "US"))
 
 
 def _rising(extent: tuple[float, float]) -> tuple[float, float]:
@@ -66,12 +78,12 @@ Stiffness = Annotated[float, _positive, units.STIFFNESS, quantity(units.STIFFNES
 StiffnessPerArea = Annotated[
     float, _positive, units.STIFFNESS_PER_AREA, quantity(units.STIFFNESS_PER_AREA)
 ]
-Number = Annotated[float, BeforeValidator(_not_a_boolean)]
-Positive = Annotated[float, _positive, BeforeValidator(_not_a_boolean)]
-Share = Annotated[float, Field(gt=0, le=1), BeforeValidator(_not_a_boolean)]
-Whole = Annotated[int, Field(ge=0), BeforeValidator(_not_a_boolean)]
-Count = Annotated[int, Field(ge=1), BeforeValidator(_not_a_boolean)]
+Number = Annotated[float, BeforeValidator(_number)]
+Positive = Annotated[float, _positive, BeforeValidator(_number)]
+Share = Annotated[float, Field(gt=0, le=1), BeforeValidator(_number)]
+Whole = Annotated[int, Field(ge=0), BeforeValidator(_whole)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_whole)]
 Name = Annotated[str, Field(min_length=1)]
 Point = tuple[Coordinate, Coordinate]
 Extent = Annotated[tuple[Coordinate, Coordinate], AfterValidator(_rising)]
-BarSize = Annotated[Bar, PlainValidator(read_bar, json_schema_input_type=str)]
+BarSize = Annotated[Bar, PlainValidator(_bar, json_schema_input_type=str)]

@@ -1,6 +1,7 @@
 """The model file as a whole."""
 
 import math
+from pathlib import Path
 from typing import Literal
 
 from pydantic import Field, PrivateAttr
@@ -69,8 +70,20 @@ class Building(Entry):
     """The hand cross-check."""
 
     _source: str = PrivateAttr(default="")
+    _folder: str = PrivateAttr(default=".")
+    _file_name: str = PrivateAttr(default="")
 
     @property
     def source(self) -> str:
-        """The TOML text that this building was read from."""
+        """The TOML text that this building was read from, with any slips of typing mended."""
         return self._source
+
+    @property
+    def folder(self) -> Path:
+        """The absolute folder in which the files that the model names are looked for."""
+        return Path(self._folder)
+
+    @property
+    def file_name(self) -> str:
+        """The model file's name without its folder. Empty if it was read from text."""
+        return self._file_name

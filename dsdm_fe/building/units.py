@@ -3,8 +3,10 @@
 import math
 import re
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, Literal
+from typing import Literal
+
+from dsdm_fe.building.numerals import read_number, tidy
+from dsdm_fe.building.unit_names import read_unit
 
 UnitSystem = Literal["US", "SI"]
 
@@ -51,11 +53,18 @@ LINE_FORCE = Kind("force per length", "kip/inch", ("kip/ft", 1 / FOOT), ("kN/m",
 STEEL_WEIGHT = Kind("weight", "kip", ("lb", 1e-3), ("kg", 9.80665e-3 * KN))
 TIME = Kind("time", "second", ("s", 1.0), ("s", 1.0))
 
-_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_INCH_MARK = r"""(?:"|''|in\.?|inch|inches)"""
 _FEET_AND_INCHES = re.compile(
-    r"""(?P<sign>-)?\s*(?:(?P<feet>\d+\.?\d*)\s*'\s*-?\s*)?"""
-    r"""(?:(?P<inches>\d+\.?\d*)?(?:[\s-]*(?<![\d.])(?P<top>\d+)/(?P<bottom>[1-9]\d*))?\s*")?"""
+    r"(?P<sign>[+-]?)(?P<feet>\d+) ?(?:'|ft\.?|foot|feet)[ -]*"
+    rf"(?P<inches>[\d.][\d.,/ -]*?) ?{_INCH_MARK}?",
+    re.IGNORECASE,
 )
+_NUMBER_AND_UNIT = re.compile(
+    r"""(?P<number>[+-]?[\d.,][\d.,/ _-]*?(?:[eE][+-]?\d+)?) ?(?P<unit>[^\W\d_].*|"|''?)?"""
+)
+_MARKS = {"'": "ft", '"': "in", "''": "in"}
+# Nobody gives these to three decimals, so the comma in "5,000 psi" separates thousands.
+_SMALL_US_UNITS = {"psi", "psf", "lb", "lbs", "lbf"}
 
 
 def read_quantity(value: object, kind: Kind, units: UnitSystem) -> float:
@@ -64,37 +73,42 @@ def read_quantity(value: object, kind: Kind, units: UnitSystem) -> float:
     Raises ValueError, with the cure, for anything else.
     """
     if isinstance(value, str):
-        result = _read_text(value.strip(), kind, units)
+        result = _read_text(tidy(value), kind, units)
     elif isinstance(value, int | float) and not isinstance(value, bool):
-        result = value * kind.size(units)
+        result = read_number(value) * kind.size(units)
     else:
-        raise ValueError(f"is not a {kind.name}; write a number in {kind.label(units)}")
+        raise ValueError(f"is not {_a(kind)}; write a number in {kind.label(units)}")
     if not math.isfinite(result):
-        raise ValueError(f"is not a finite number; write a {kind.name} in {kind.label(units)}")
+        raise ValueError(f"is not a finite number; write {_a(kind)} in {kind.label(units)}")
     return result
 
 
+def unit_size(text: str, kind: Kind) -> float:
+    """The size in kip and inch of a unit of this kind. Raises ValueError, with the cure."""
+    unit, wanted = read_unit(_MARKS.get(text, text)), read_unit(kind.internal)
+    if unit is None or wanted is None or unit.powers != wanted.powers:
+        examples = " or ".join(dict.fromkeys((f'"{kind.us[0]}"', f'"{kind.si[0]}"')))
+        raise ValueError(f"is not in a known unit of {kind.name}; use one such as {examples}")
+    return unit.size
+
+
 def _read_text(text: str, kind: Kind, units: UnitSystem) -> float:
-    if re.fullmatch(_NUMBER, text):
-        return float(text) * kind.size(units)
-    marks = _FEET_AND_INCHES.fullmatch(text)
-    if marks and kind.name == "length" and (marks["feet"] or marks["inches"] or marks["top"]):
-        inches = FOOT * float(marks["feet"] or 0) + float(marks["inches"] or 0)
-        inches += float(marks["top"] or 0) / float(marks["bottom"] or 1)
-        return -inches if marks["sign"] else inches
-    cure = f'write a number and a unit of {kind.name}, such as "12 {kind.label(units)}"'
-    parts = re.fullmatch(rf"({_NUMBER})\s*([^\W\d].{{0,30}})", text)
+    if len(text) > 80:
+        raise ValueError(f"is too long for {_a(kind)}; write a number in {kind.label(units)}")
+    if kind.name == "length" and (parts := _FEET_AND_INCHES.fullmatch(text)):
+        inches = read_number(parts["inches"])
+        if inches >= FOOT:
+            raise ValueError("has 12 or more inches after its feet; write fewer, or one unit only")
+        size = FOOT * int(parts["feet"]) + inches
+        return -size if parts["sign"] == "-" else size
+    parts = _NUMBER_AND_UNIT.fullmatch(text)
     if not parts:
-        raise ValueError(f"cannot be read; {cure}")
-    unit = re.sub(r"(?<=[a-zA-Z])([23])\b", r"**\1", parts[2]).replace("-", "*")
-    try:
-        return float(_registry().Quantity(float(parts[1]), unit).to(kind.internal).magnitude)
-    except Exception as error:  # pint raises many unrelated types for text that it cannot parse
-        raise ValueError(f"is not a {kind.name}; {cure}") from error
+        example = f'"12 {kind.label(units)}"'
+        raise ValueError(f"is not {_a(kind)}; write a number, or one with its unit as in {example}")
+    unit = parts["unit"] or ""
+    number = read_number(parts["number"], comma_groups=unit.lower() in _SMALL_US_UNITS)
+    return number * (unit_size(unit, kind) if unit else kind.size(units))
 
 
-@cache
-def _registry() -> Any:
-    import pint  # slow to load, so only when a value names a unit
-
-    return pint.UnitRegistry()
+def _a(kind: Kind) -> str:
+    return f"{'an' if kind.name[0] in 'aeiou' else 'a'} {kind.name}"
