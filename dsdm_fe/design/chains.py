@@ -1,0 +1,124 @@
+"""Which segments the rules of practice tie together.
+
+A chain is a row of consecutive joints of one floor, sized as a whole. Each of its links stands
+for all the joints that must be alike: one joint, its mirror image, and those at shared levels.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from dsdm_fe.building.arrays import Ints
+from dsdm_fe.building.layout import Layout
+from dsdm_fe.design.forms import Form
+
+
+@dataclass(frozen=True)
+class Band:
+    """Consecutive links whose joints are split alike and state the same steel."""
+
+    start: int
+    forms: tuple[Form, ...]
+    """Of each segment of a joint."""
+    segments: Ints
+    """(segments of a joint, links, copies). A link with fewer copies repeats its first."""
+    copies: Ints
+    """The number of joints that each link stands for."""
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.copies)
+
+
+@dataclass(frozen=True)
+class Chain:
+    """A symmetric floor is folded: its chain runs from the edges to the middle."""
+
+    bands: tuple[Band, ...]
+    folded: bool
+    """Whether the last link adjoins its own mirror image."""
+    middle_joint: bool
+    """Whether the last link is its own mirror image."""
+    lone_edge: bool
+    """Whether the first link is a joint at one edge of a symmetric floor, with no mirror image."""
+
+    @property
+    def links(self) -> int:
+        return self.bands[-1].end
+
+    def joints_in(self, start: int, end: int) -> int:
+        """The fewest consecutive joints that these links make on either side of the floor."""
+        joints = end - start - (self.lone_edge and start == 0 and end > 1)
+        return 2 * joints - self.middle_joint if self.folded and end == self.links else joints
+
+
+def find_chains(layout: Layout, forms: list[Form]) -> tuple[list[Chain], list[str]]:
+    """The chains that have open steel, and a note on each floor that cannot be symmetric."""
+    joints: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for index, segment in enumerate(layout.segments):
+        joints[segment.slab][segment.joint].append(index)
+
+    def shape(segments: list[int]) -> tuple[object, ...]:
+        return tuple((layout.segments[index].extent, forms[index]) for index in segments)
+
+    chains: list[Chain] = []
+    notes: dict[str, str] = {}
+    for slabs in _shared_slabs(layout, list(joints)):
+        if not any(forms[i].is_open for s in slabs for joint in joints[s].values() for i in joint):
+            continue
+        slab = layout.slabs[slabs[0]]
+        shapes = {joint: shape(segments) for joint, segments in joints[slab.index].items()}
+        units = len(slab.unit_lines) - 1
+        symmetric = layout.building.sizing.symmetric
+        if symmetric and (joint := _first_unmirrored(shapes, units)) is not None:
+            symmetric = False
+            notes.setdefault(
+                slab.floor.name,
+                f"Joints {joint} and {units - joint} of {layout.slab_name(slab.index)} differ in "
+                "their extent or their stated steel, so the floor is sized without symmetry.",
+            )
+        links: dict[int, list[int]] = defaultdict(list)
+        for joint in shapes:
+            links[min(joint, units - joint) if symmetric else joint].append(joint)
+        for _, run in groupby(enumerate(sorted(links)), lambda pair: pair[1] - pair[0]):
+            places = [place for _, place in run]
+            bands: list[Band] = []
+            for _, alike in groupby(places, {p: shapes[links[p][0]] for p in places}.get):
+                copies = [[joints[s][j] for s in slabs for j in links[place]] for place in alike]
+                bands.append(_band(bands[-1].end if bands else 0, copies, forms))
+            folded = symmetric and places[-1] == units // 2 and units > 1
+            lone_edge = symmetric and places[0] == 0 and len(links[0]) == 1
+            chains.append(Chain(tuple(bands), folded, folded and units % 2 == 0, lone_edge))
+    return chains, list(notes.values())
+
+
+def _shared_slabs(layout: Layout, slabs: list[int]) -> list[list[int]]:
+    groups = layout.building.sizing.shared_levels
+    leaders = {name: group[0] for group in groups for name in group}
+    shared: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for slab in slabs:
+        level = layout.level_name(slab)
+        shared[layout.slabs[slab].floor.name, leaders.get(level, level)].append(slab)
+    return list(shared.values())
+
+
+def _first_unmirrored(shapes: dict[int, tuple[object, ...]], units: int) -> int | None:
+    """A joint along the floor's edge may go without a mirror image."""
+    for joint, shape in shapes.items():
+        if shapes.get(units - joint, shape if joint in (0, units) else None) != shape:
+            return joint
+    return None
+
+
+def _band(start: int, links: list[list[list[int]]], forms: list[Form]) -> Band:
+    """`links` holds segment indices by link, by copy and by segment number."""
+    most = max(len(copies) for copies in links)
+    padded = [copies + copies[:1] * (most - len(copies)) for copies in links]
+    return Band(
+        start,
+        tuple(forms[index] for index in links[0][0]),
+        np.array(padded, dtype=np.intp).transpose(2, 0, 1),
+        np.array([len(copies) for copies in links], dtype=np.intp),
+    )

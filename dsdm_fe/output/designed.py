@@ -1,0 +1,96 @@
+"""The model file again, with the chosen steel filled in."""
+
+import json
+import re
+from collections import Counter, defaultdict
+
+from dsdm_fe.building.layout import Layout, Steel
+from dsdm_fe.building.schema_floors import Floor
+from dsdm_fe.building.units import AREA, UnitSystem
+from dsdm_fe.design.schedule import Schedule, SegmentSteel
+from dsdm_fe.output.toml_places import Places, find_places
+
+_COMMENT = "# Chosen by dsdm-fe. Delete these entries to have the steel sized again."
+_GAP = re.compile(r"(?:\s|,|#.*)*")
+
+Entry = list[str]
+"""The `key = value` pairs of one reinforcement entry."""
+
+
+def designed_toml(layout: Layout, schedule: Schedule) -> str:
+    """The building's source with reinforcement entries added, which leave no joint steel open."""
+    text = layout.building.source
+    places = find_places(text)
+    edits = [
+        _edit(text, places, index, entries)
+        for index, floor in enumerate(layout.building.floors)
+        if (entries := _entries(layout, schedule, floor))
+    ]
+    newline = "\r\n" if "\r\n" in text else "\n"
+    for offset, addition in sorted((pair for edit in edits for pair in edit.items()), reverse=True):
+        text = text[:offset] + addition.replace("\n", newline) + text[offset:]
+    return text
+
+
+def _entries(layout: Layout, schedule: Schedule, floor: Floor) -> list[Entry]:
+    """One entry for each steel and set of joints, over all the levels that have them."""
+    segments = {
+        index: segment
+        for index, segment in enumerate(layout.segments)
+        if layout.slabs[segment.slab].floor.name == floor.name
+    }
+    parts = Counter((segment.slab, segment.joint) for segment in segments.values())
+    joints_of: dict[tuple[int, int | None, tuple[str, ...]], list[int]] = defaultdict(list)
+    for index, segment in segments.items():
+        if chosen := _chosen(segment.steel, schedule.segment(index), layout.building.units):
+            # An entry that names no segment would share its connectors among them.
+            number = segment.number if parts[segment.slab, segment.joint] > 1 else None
+            joints_of[segment.slab, number, chosen].append(segment.joint)
+
+    levels_of: dict[tuple[tuple[int, ...], int | None, tuple[str, ...]], list[str]] = {}
+    for (slab, number, chosen), joints in joints_of.items():
+        levels_of.setdefault((tuple(joints), number, chosen), []).append(layout.level_name(slab))
+    level_count = len({slab for slab, _ in parts})
+    return [
+        [
+            *([f"levels = {_written(levels)}"] if len(levels) < level_count else []),
+            f"joints = {list(joints)}",
+            *([f"segments = [{number}]"] if number else []),
+            *chosen,
+        ]
+        for (joints, number, chosen), levels in levels_of.items()
+    ]
+
+
+def _chosen(stated: Steel, chosen: SegmentSteel, units: UnitSystem) -> tuple[str, ...]:
+    size, bars, connectors, wire = chosen
+    pairs = []
+    if stated.chord_size is None:
+        pairs.append(f"chord = {{ size = {_written(size.name)}, count = {bars} }}")
+    elif stated.chord_count is None:
+        pairs.append(f"chord = {{ count = {bars} }}")
+    if stated.connector_type is not None and stated.connector_count is None:
+        pairs.append(f"connectors = {{ count = {connectors} }}")
+    if stated.mesh_type is not None and stated.mesh_area is None:
+        pairs.append(f"mesh = {{ area = {wire / AREA.size(units):.15g} }}")
+    return tuple(pairs)
+
+
+def _written(value: str | list[str]) -> str:
+    # JSON's strings are TOML's too, but for this one control character.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _edit(text: str, places: Places, floor: int, entries: list[Entry]) -> dict[int, str]:
+    """What to insert at which offsets, to add the entries in the style of those that stand."""
+    last = places.inline_ends.get(("floors", floor, "reinforcement"))
+    if last is None:
+        tables = "\n\n".join("\n".join(["[[floors.reinforcement]]", *entry]) for entry in entries)
+        return {places.section_ends["floors", floor]: f"\n\n{_COMMENT}\n{tables}"}
+    # Between the last entry and the closing bracket there may be a comma and comments.
+    tail = _GAP.findall(text, last)[0]
+    lines = f"\n  {_COMMENT}" + "".join(f"\n  {{ {', '.join(entry)} }}," for entry in entries)
+    edit = {last: "" if "," in re.sub("#.*", "", tail) else ","}
+    end = last + len(tail.rstrip())
+    edit[end] = edit.get(end, "") + lines + ("" if "\n" in tail[end - last :] else "\n")
+    return edit
