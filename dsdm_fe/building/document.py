@@ -59,7 +59,7 @@ def _is_entry(part: Any) -> bool:
 
 
 @cache
-def homes() -> dict[str, tuple[str, ...]]:
+def homes(root: type[Entry] = Building) -> dict[str, tuple[str, ...]]:
     """Every key of the format, with the dotted tables in which it belongs ("" is the top)."""
     found: dict[str, tuple[str, ...]] = {}
 
@@ -69,7 +69,7 @@ def homes() -> dict[str, tuple[str, ...]]:
             if key.entry:
                 visit(key.entry, f"{table}.{name}" if table else name)
 
-    visit(Building, "")
+    visit(root, "")
     return found
 
 
@@ -97,6 +97,8 @@ class Node:
     data: dict[str, Any]
     units: UnitSystem
     place: str = ""
+    root: type[Entry] = Building
+    """The kind of file that the table is in."""
 
     @property
     def keys(self) -> dict[str, Key]:
@@ -120,14 +122,14 @@ class Node:
         entry, value = self.keys[key].entry, self.data.get(key)
         if entry is None or self.keys[key].is_list or not isinstance(value, dict):
             return None
-        return Node(entry, value, self.units, self.at(key))
+        return Node(entry, value, self.units, self.at(key), self.root)
 
     def item(self, key: str, index: int) -> "Node | None":
         entry, value = self.keys[key].entry, self.data[key][index]
         if entry is None or not isinstance(value, dict):
             return None
         name = f" {quoted(value['name'])}" if isinstance(value.get("name"), str) else ""
-        return Node(entry, value, self.units, f"{self.at(key)}[{index + 1}]{name}")
+        return Node(entry, value, self.units, f"{self.at(key)}[{index + 1}]{name}", self.root)
 
     def tables(self, key: str) -> list["Node"]:
         """The tables under a key that holds one, or a list of them."""
@@ -187,15 +189,14 @@ class Node:
         return ends[1] - ends[0] if len(ends) == 2 and ends[1] > ends[0] else None
 
 
-def open_document(data: dict[str, Any]) -> Node:
+def open_document(data: dict[str, Any], root: type[Entry] = Building) -> Node:
     """The top table, after choices and catalogue names are put in their own letter case."""
     units: UnitSystem = "SI" if folded(str(data.get("units"))) == "si" else "US"
-    top = Node(Building, data, units)
+    top = Node(root, data, units, root=root)
     if folded(str(data.get("format"))) in ("1", "1.0"):
         data["format"] = 1
-    own_types = {
-        folded(node.text("name") or "") for node in top.tables("connectors") + top.tables("bars")
-    }
+    custom = top.tables("connectors") + top.tables("bars") if root is Building else []
+    own_types = {folded(node.text("name") or "") for node in custom}
     for node in top.walk():
         for name, value in node.data.items():
             if name in node.keys and isinstance(value, str):

@@ -39,7 +39,7 @@ def _key_faults(node: Node) -> Iterator[str]:
     unknown = [name for name in node.data if name not in node.keys]
     for name in unknown:
         meant = None if _is_misplaced(node, name) else _nearest(name, absent)
-        if meant is None and len(unknown) == len(missing) == 1 and name not in homes():
+        if meant is None and len(unknown) == len(missing) == 1 and name not in homes(node.root):
             meant = missing[0]
         if meant in missing:
             missing.remove(meant)
@@ -59,13 +59,14 @@ def _nearest(name: str, keys: list[str]) -> str | None:
 
 def _is_misplaced(node: Node, name: str) -> bool:
     """A real key in another table is a misspelling only if it is one letter from a key here."""
-    return name in homes() and not get_close_matches(name, node.keys, n=1, cutoff=0.8)
+    return name in homes(node.root) and not get_close_matches(name, node.keys, n=1, cutoff=0.8)
 
 
 def _other_cure(node: Node, name: str) -> str:
-    if name not in homes():
+    if name not in homes(node.root):
         return suggestion(name[:60], node.keys)
-    tables = [f"under {table}" if table else "above the first [table]" for table in homes()[name]]
+    places = homes(node.root)[name]
+    tables = [f"under {table}" if table else "above the first [table]" for table in places]
     return f"move it to where it belongs, {' or '.join(tables[:4])}"
 
 

@@ -8,6 +8,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainSerializer,
     PlainValidator,
     ValidationInfo,
 )
@@ -86,4 +87,6 @@ Count = Annotated[int, Field(ge=1), BeforeValidator(_whole)]
 Name = Annotated[str, Field(min_length=1)]
 Point = tuple[Coordinate, Coordinate]
 Extent = Annotated[tuple[Coordinate, Coordinate], AfterValidator(_rising)]
-BarSize = Annotated[Bar, PlainValidator(_bar, json_schema_input_type=str)]
+BarSize = Annotated[
+    Bar, PlainValidator(_bar, json_schema_input_type=str), PlainSerializer(lambda bar: bar.name)
+]

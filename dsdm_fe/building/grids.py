@@ -5,7 +5,6 @@ import io
 import re
 import warnings
 import zipfile
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +18,8 @@ Cell = str | float
 """Text without its outer spaces, "" for a blank, or a workbook's number."""
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_NUMBER_IN_LINE = re.compile(r"(?<![\w.])\d[\d.]*(?:[eE][+-]?\d+)?(?![^\W\d])")
+_ALIGNED_NUMBERS = re.compile(r"[\d.,eE+-]*[\d.](?:[ \t]+[\d.,eE+-]*[\d.])+")
 _FEWER_ROWS = "export only the cuts and cases that are needed"
 
 
@@ -77,14 +78,15 @@ def _text_grid(text: str, place: str) -> Grid:
         raise InputError(
             f"{place}, line {reader.line_num}: a quote is not closed; close it or remove it."
         ) from None
-    for row in rows:
-        if any(isinstance(cell, str) and cell.count("\n") and delimiter in cell for cell in row[1]):
-            first = row.line - sum(str(cell).count("\n") for cell in row.cells)
-            if re.search(rf"\n.*\d{re.escape(delimiter)}[+-]?\d", "".join(map(str, row.cells))):
-                raise InputError(
-                    f"{place}, line {first}: a quote is not closed, and hides the rows after it; "
-                    "close it or remove it."
-                )
+    swallowed = re.compile(rf"\n.*\d{re.escape(delimiter)}[+-]?\d")
+    for row in rows if '"' in text else ():
+        content = "".join(map(str, row.cells))
+        if swallowed.search(content):
+            first = row.line - content.count("\n")
+            raise InputError(
+                f"{place}, line {first}: a quote is not closed, and hides the rows after it; "
+                "close it or remove it."
+            )
     return Grid(place, rows, delimiter)
 
 
@@ -98,24 +100,18 @@ def _unwrapped(cell: str) -> Cell:
 
 def _delimiter(text: str) -> str:
     """The first candidate that is in most lines of data. Commas may be decimal, so come late."""
-    lines = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in text[:100_000].split("\n")[:400]]
-    words = re.compile(r"[^\W\d]+")
+    lines = [re.sub(r'"[^"]*"', "q", line).strip() for line in text[:100_000].split("\n")[:400]]
+    # A title says nothing about the delimiter, and seldom holds two numbers.
     filled = [line for line in lines if re.search(r"\d", line) and not line.startswith("#")]
-    # A title has few digits among its letters, and says nothing about the delimiter.
-    data = [line for line in filled if re.search(r"(?:^|[\t;|, ])[+-]?[\d.,]+\s*$", line)] or filled
+    data = [line for line in filled if len(_NUMBER_IN_LINE.findall(line[:2000])) > 1] or filled
+    is_aligned = all(_ALIGNED_NUMBERS.fullmatch(line) for line in data)
+    if data and is_aligned and not all("\t" in line for line in data):
+        has_both_marks = any("." in line and "," in line for line in data)
+        return "," if has_both_marks else " "
     for candidate in "\t;|":
-        if 2 * sum(candidate in line.strip() for line in data) > len(data):
+        if 2 * sum(candidate in line for line in data) > len(data):
             return candidate
-    spaced = [line for line in data if re.search(r"\d[ \t]+[+-]?\d", line)]
-    numbers_only = all(not words.search(line.replace("e", "").replace("E", "")) for line in spaced)
-    if (
-        2 * len(spaced) > len(data)
-        and numbers_only
-        and not any("." in s and "," in s for s in data)
-    ):
-        return " "
-    commas = Counter("," in line for line in data)
-    return "," if commas[True] >= commas[False] else " "
+    return "," if 2 * sum("," in line for line in data) >= len(data) else " "
 
 
 def _worksheets(content: bytes, name: str) -> list[Grid]:

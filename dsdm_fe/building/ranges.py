@@ -1,6 +1,6 @@
 """The sizes that real buildings have, which is how a value in the wrong unit shows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from dsdm_fe.building import schema_floors as floors
@@ -90,10 +90,12 @@ _RANGES: dict[type[Entry], dict[str, Range]] = {
 }
 
 
-def out_of_range(top: Node, *, strictly: bool) -> Iterator[str]:
+def out_of_range(
+    top: Node, *, strictly: bool, ranges: Mapping[type[Entry], Mapping[str, Range]] = _RANGES
+) -> Iterator[str]:
     """A sentence for each value that is impossible or, `strictly`, merely unusual."""
     for node in top.walk():
-        for key, expected in _RANGES.get(node.entry, {}).items():
+        for key, expected in ranges.get(node.entry, {}).items():
             for index, value in enumerate(node.numbers(key)):
                 if value > 0 and not expected.admits(value, strictly=strictly):
                     typed = node.data[key][index] if node.keys[key].is_list else node.data[key]

@@ -1,22 +1,25 @@
 """Reading a model file into a Building."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 from pydantic import ValidationError
 
 from dsdm_fe.building import limits
-from dsdm_fe.building.document import as_typed, open_document
+from dsdm_fe.building.document import Node, as_typed, open_document
 from dsdm_fe.building.errors import InputError
 from dsdm_fe.building.faults import schema_faults
+from dsdm_fe.building.fields import Entry
 from dsdm_fe.building.numerals import read_number
 from dsdm_fe.building.schema import FORMAT, Building
 from dsdm_fe.building.sense import impossibilities
 from dsdm_fe.building.spectrum_files import spectrum_of
 from dsdm_fe.building.syntax import decimal_commas, parse
 from dsdm_fe.building.text import read_text
+
+Document = TypeVar("Document", bound=Entry)
 
 
 def load(path: str | PathLike[str]) -> Building:
@@ -64,39 +67,56 @@ def self_contained_source(building: Building) -> str:
     )
 
 
+def load_document(
+    path: str | PathLike[str], root: type[Document], sense: Callable[[Node], list[str]]
+) -> Document:
+    """Read the input file of a companion method, as a model file is read. Raises InputError.
+
+    `sense` gives a sentence for each slip that the schema `root` lets through.
+    """
+    return _validate(read_text(Path(path), limits.MODEL_BYTES), root, sense, str(path))[1]
+
+
 def _read(text: str, folder: Path, file_name: str, shown_as: str) -> Building:
-    try:
-        source, data = parse(text)
-        building = _validate(source, data, folder)
-    except InputError as error:
-        prefix = f"{shown_as}: " if shown_as else ""
-        raise InputError(*(prefix + problem for problem in error.problems)) from None
+    source, building = _validate(text, Building, lambda top: _sense(top, folder), shown_as)
     building._source = source
     building._folder = str(folder.absolute())
     building._file_name = file_name
     return building
 
 
-def _validate(source: str, data: dict[str, Any], folder: Path) -> Building:
-    if not data:
-        raise InputError("the model is empty; `dsdm-fe new` writes one to start from.")
-    _refuse_later_format(data.get("format"))
-    top = open_document(data)
-    problems = decimal_commas(source)
-    problems += impossibilities(top, units_known=data.get("units") == top.units)
+def _sense(top: Node, folder: Path) -> list[str]:
+    problems = impossibilities(top, units_known=top.data.get("units") == top.units)
     for node in (node for seismic in top.tables("seismic") for node in seismic.tables("spectrum")):
         try:
             if curve := spectrum_of(node, folder):
                 node.data["periods"], node.data["ordinates"] = curve
         except InputError as error:
             problems += error.problems
+    return problems
+
+
+def _validate(
+    text: str, root: type[Document], sense: Callable[[Node], list[str]], shown_as: str
+) -> tuple[str, Document]:
+    """The mended text, and what it describes."""
     try:
-        building = Building.model_validate(data, context={"units": top.units})
-    except ValidationError as error:
-        raise InputError(*schema_faults(top, error.errors()), *problems) from None
-    if problems:
-        raise InputError(*problems)
-    return building
+        source, data = parse(text, root)
+        if not data:
+            raise InputError("the model is empty; `dsdm-fe new` writes one to start from.")
+        _refuse_later_format(data.get("format"))
+        top = open_document(data, root)
+        problems = decimal_commas(source) + sense(top)
+        try:
+            document = root.model_validate(data, context={"units": top.units})
+        except ValidationError as error:
+            raise InputError(*schema_faults(top, error.errors()), *problems) from None
+        if problems:
+            raise InputError(*problems)
+    except InputError as error:
+        prefix = f"{shown_as}: " if shown_as else ""
+        raise InputError(*(prefix + problem for problem in error.problems)) from None
+    return source, document
 
 
 def _refuse_later_format(stated: object) -> None:

@@ -8,7 +8,7 @@ from pydantic import Field, PrivateAttr
 
 from dsdm_fe.building.fields import Entry, Stress
 from dsdm_fe.building.schema_floors import CustomBar, CustomConnector, Floor, Level
-from dsdm_fe.building.schema_members import Beam, Columns, Frame, Wall
+from dsdm_fe.building.schema_members import AnchorCount, Beam, Columns, Frame, Wall
 from dsdm_fe.building.schema_seismic import Seismic
 from dsdm_fe.building.schema_settings import Analysis, Checks, Hand, Sizing, StatedSpans
 from dsdm_fe.building.units import UnitSystem
@@ -58,6 +58,8 @@ class Building(Entry):
     """Custom connectors and anchors."""
     bars: tuple[CustomBar, ...] = ()
     """Custom chords and topping meshes."""
+    anchors: tuple[AnchorCount, ...] = ()
+    """Anchor counts of single interfaces."""
     spans: tuple[StatedSpans, ...] = ()
     """Stated supports for the drift check."""
     analysis: Analysis = Analysis.model_construct()

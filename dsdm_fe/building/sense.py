@@ -10,7 +10,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from dsdm_fe.building import limits
-from dsdm_fe.building.document import Node, as_typed, open_document
+from dsdm_fe.building.document import Node, open_document
 from dsdm_fe.building.errors import InputError, suggestion
 from dsdm_fe.building.ranges import FLOOR_SIDE, STORY, out_of_range, size_judgement
 from dsdm_fe.building.schema import Building, concrete_moduli
@@ -240,15 +240,6 @@ def _without_effect(top: Node) -> Iterator[str]:
                 f"{forced[0].at('force')} is not used, as the procedure works out the forces; "
                 'write procedure = "given" to use it.'
             )
-    for floor in top.tables("floors"):
-        own = floor.texts("levels")
-        for entry in floor.tables("reinforcement") if own else ():
-            if strays := [name for name in entry.texts("levels") if name not in own]:
-                yield entry.says(
-                    "levels",
-                    f"has no effect at {as_typed(strays)}, where this floor is not; "
-                    "check the level names",
-                )
 
 
 def _oversize(top: Node) -> list[str]:

@@ -2,11 +2,14 @@
 
 import re
 import tomllib
+from collections.abc import Collection
 from itertools import pairwise
 from typing import Any
 
 from dsdm_fe.building.document import homes
 from dsdm_fe.building.errors import InputError
+from dsdm_fe.building.fields import Entry
+from dsdm_fe.building.schema import Building
 from dsdm_fe.building.text import plain, printable, with_plain_line_ends
 
 _MOST_SYNTAX_ERRORS = 20
@@ -26,9 +29,9 @@ _HEADER_OR_KEY = re.compile(r"^[ \t]*\[\[?[\w. \t]+\]|(?<![\w.-])[\w.]+[ \t]*=",
 _OPEN_LIST = re.compile(r"\b(beam_lines|supports|periods|ordinates|x|y)\s*=\s*\[([^\][]*)\]")
 
 
-def parse(text: str) -> tuple[str, dict[str, Any]]:
+def parse(text: str, root: type[Entry] = Building) -> tuple[str, dict[str, Any]]:
     """The mended text and its data. Raises InputError with each line that is not TOML."""
-    source = _TOKEN.sub(_mend_token, with_plain_line_ends(text))
+    source = _TOKEN.sub(lambda token: _mend_token(token, homes(root)), with_plain_line_ends(text))
     lines = source.split("\n")
     problems: list[str] = []
     while len(problems) < _MOST_SYNTAX_ERRORS:
@@ -50,11 +53,11 @@ def parse(text: str) -> tuple[str, dict[str, Any]]:
     raise InputError(*problems)
 
 
-def _mend_token(token: re.Match[str]) -> str:
+def _mend_token(token: re.Match[str], keys: Collection[str]) -> str:
     if token["kept"]:
         return token[0]
     if token["code"]:
-        return _mend_code(plain(token[0]))
+        return _mend_code(plain(token[0]), keys)
     if token["double"] is not None:
         inner = re.sub(r'\\["“”″]|"', r'\\"', token["double"])
         # A second pair of straight quotes inside means a missing comma, not an inch mark.
@@ -62,17 +65,17 @@ def _mend_token(token: re.Match[str]) -> str:
     return f"'{token['single']}'"
 
 
-def _mend_code(code: str) -> str:
-    code = _HEADER_OR_KEY.sub(lambda found: _KEY.sub(_own_case, found[0]), code)
+def _mend_code(code: str, keys: Collection[str]) -> str:
+    code = _HEADER_OR_KEY.sub(lambda found: _KEY.sub(lambda k: _own_case(k, keys), found[0]), code)
     code = re.sub(r"(?i)(=[ \t]*)(true|false)\b", lambda found: found[0].lower(), code)
     code = re.sub(r"((?:[=\[]|,\s)\s*[+-]?)\.(?=\d)", r"\g<1>0.", code)
     return re.sub(r"(?<=\d)\.(?=[ \t]*(?:[\]}\n]|,\s|\Z))", ".0", code)
 
 
-def _own_case(key: re.Match[str]) -> str:
-    if key[0] in homes():
+def _own_case(key: re.Match[str], keys: Collection[str]) -> str:
+    if key[0] in keys:
         return key[0]
-    return next((known for known in homes() if known.lower() == key[0].lower()), key[0])
+    return next((known for known in keys if known.lower() == key[0].lower()), key[0])
 
 
 def _line_of(error: tomllib.TOMLDecodeError, lines: list[str]) -> int:

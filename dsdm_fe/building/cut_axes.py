@@ -1,0 +1,64 @@
+"""Which columns of an ETABS or SAP2000 section-cut table are a joint's N, V and M."""
+
+import re
+from dataclasses import dataclass
+
+from dsdm_fe.building.errors import InputError
+from dsdm_fe.building.text import folded, quoted
+
+FORCE_COLUMNS = ("F1", "F2", "F3", "P", "V2", "V3")
+MOMENT_COLUMNS = ("M1", "M2", "M3", "T")
+
+Triple = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Axes:
+    """The columns for N, V and M. `signs` turn them into ours, where that is known."""
+
+    columns: tuple[str, str, str]
+    signs: Triple | None
+
+    def __str__(self) -> str:
+        marks = ["" if self.signs is None else "+-"[self.signs[i] < 0] for i in range(3)]
+        return ", ".join(f"{'NVM'[i]}={marks[i]}{self.columns[i]}" for i in range(3))
+
+
+# An Analysis cut's axes 1, 2 and 3 are X, Y and Z unless it was rotated. The signs are those of
+# the forces on the low side; the high side's are all opposite, which changes no check.
+GLOBAL_AXES = (
+    Axes(("F1", "F2", "M3"), (1.0, 1.0, -1.0)),
+    Axes(("F2", "F1", "M3"), (1.0, 1.0, 1.0)),
+)
+"""For joints whose normal is x, and y."""
+
+# A Design cut's axis 1 is its normal. The table does not say how axes 2 and 3 lie.
+DESIGN_AXES = (Axes(("P", "V2", "M3"), None), Axes(("P", "V3", "M2"), None))
+
+
+def read_axes(text: str) -> Axes:
+    """A mapping such as `N=F2,V=F1,M=M3` or `N=+P,V=-V2,M=+M3`. Raises InputError."""
+    spelt = re.sub(r" ?([=+-]) ?", r"\1", folded(text).upper())
+    terms = [re.fullmatch(r"([NVM])=([+-]?)(\w+)", term) for term in re.split(r"[,; ]+", spelt)]
+    stated = {term[1]: (term[2], term[3]) for term in terms if term}
+    if len(terms) == len(stated) == 3:
+        marks, (N, V, M) = zip(*(stated[force] for force in "NVM"), strict=True)
+        if N in FORCE_COLUMNS and V in FORCE_COLUMNS and N != V and M in MOMENT_COLUMNS:
+            n, v, m = (-1.0 if mark == "-" else 1.0 for mark in marks)
+            return Axes((N, V, M), (n, v, m) if any(marks) else None)
+    raise InputError(
+        f"The axes {quoted(text)} cannot be read; name a force column for N, another for V and a "
+        'moment column for M, as in "N=F2,V=F1,M=M3" or "N=P,V=V3,M=M2".'
+    )
+
+
+def about_middle(forces: Triple, along: float, across: float, *, signs_known: bool) -> Triple:
+    """N, V and M with M moved to the joint's middle from a point at these offsets from it.
+
+    Where signs are unknown, as for peaks, the move is taken to add to the moment.
+    """
+    N, V, M = forces
+    if signs_known:
+        return N, V, M + N * along - V * across
+    growth = abs(N * along) + abs(V * across)
+    return N, V, M + growth if M >= 0 else M - growth

@@ -1,0 +1,140 @@
+"""Tables and spectra as spreadsheets save them."""
+
+import json
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from dsdm_fe.building.errors import InputError
+from dsdm_fe.building.reading import load, loads, self_contained_source, with_changes
+from dsdm_fe.building.tabular import read_table
+from dsdm_fe.building.units import FORCE
+
+BAY = (Path(__file__).parent / "data" / "single_bay.toml").read_text(encoding="utf-8")
+COLUMNS = {"step": (), "force": ("load",)}
+
+
+def forces(tmp_path, text):
+    path = tmp_path / "table.csv"
+    path.write_text(text, encoding="utf-8", newline="")
+    return read_table(path, COLUMNS, required=COLUMNS).quantities("force", FORCE, "US")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "step,force\n1,1250\n2,-2.5\n",
+        "Test 4, east; 2024\n\n,STEP,Load,\n,1,1250,\n,,,\n,2,-2.5,\r\nChecked by AB\n",
+        "step;force\n1;1.250\n2;−2,5\n",
+        "step;force\n1;1\u00a0250,0\n2;-2,5\n",
+        'sep=|\nstep|force\n1|"1,250"\n2|(2.5)\n',
+        'step,force\n1,"1250,0"\n2,"-2,5"\n',
+        "step\tforce\n1\t1.25E+03\n2\t-2.5\n",
+        "step   force\n 1   1250\n 2   -2.5\n",
+        "step,force [lb]\n1,1250000\n2,-2500\n",
+        "step,Force (lbf)\n1,1250000\n2,-2500\n",
+        "step,force_lb\n1,1250000\n2,-2500\n",
+        "step,force\n,lb\n1,1250000\n2,-2500\n",
+        "step,force\n1,1250 kips\n2,-2500 lb\n",
+        "step,force\n1,1250\nstep,force\n2,-2.5\n",
+    ],
+)
+def test_saved_forms(tmp_path, text):
+    assert forces(tmp_path, text) == pytest.approx([1250, -2.5])
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ('step,force\n1,"1,250"\n', 'line 2: force = "1,250" may be 1.25 or 1250'),
+        ("step;force\n1;1.250\n", "may be 1.25 or 1250"),
+        ("step,force\n1,2\n2,2,5\n", "line 3: the row has 3 values"),
+        ("step,force\n1,\n", "is blank"),
+        ("step,force\n1,#REF!\n", "not a number"),
+        ("step,force\n1,nan\n", "not a number"),
+        ("step,force\n1,1e999\n", "finite"),
+        ("step,force [kg]\n1,2\n", "is a mass"),
+        ("step,force\n,furlong\n1,2\n", "furlong"),
+        ("step,force [kN]\n,kip\n1,2\n", "state one unit"),
+        ("step,force,load\n1,2,3\n", "both head"),
+        ("step,froce\n1,2\n", "no column named force"),
+        ('step,force,note\n1,2,"a\n2,3,b\n3,4,c\n', "quote is not closed"),
+        ("step,force\n", "no rows"),
+        ("\n\n", "is empty"),
+    ],
+)
+def test_unclear_tables_are_refused(tmp_path, text, words):
+    with pytest.raises(InputError, match=words):
+        forces(tmp_path, text)
+
+
+def test_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["About this test"])
+    sheet = book.create_sheet("Data")
+    for row in (["Title"], [], ["Step", "Force"], [None, "kN"], [1, 4.4482216], [2, "8.8964432"]):
+        sheet.append(row)
+    book.save(tmp_path / "test.xlsx")
+    table = read_table(tmp_path / "test.xlsx", COLUMNS, required=COLUMNS)
+    assert table.quantities("force", FORCE, "SI") == pytest.approx([1, 2])
+    assert table.texts("step") == ["1", "2"]
+    (tmp_path / "cut.xlsx").write_bytes((tmp_path / "test.xlsx").read_bytes()[:900])
+    with pytest.raises(InputError, match="damaged"):
+        read_table(tmp_path / "cut.xlsx", COLUMNS, required=COLUMNS)
+
+
+def with_spectrum(tmp_path, content):
+    (tmp_path / "site.txt").write_text(content, encoding="utf-8")
+    text = BAY.replace("[concrete]", '[seismic.spectrum]\nfile = "site.txt"\n\n[concrete]')
+    (tmp_path / "model.toml").write_text(text, encoding="utf-8")
+    return load(tmp_path / "model.toml")
+
+
+CURVE = {"periods": [0, 0.5, 2], "ordinates": [0.4, 1, 0.25]}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "0,0.4\n0.5,1\n2,0.25\n",
+        "Site class D\n0 0.4\n0.5\t1\n2   0.25\n",
+        "0 0,4\n0,5 1\n2 0,25\n",
+        "Period (s);Sa (g)\n0;0,4\n0,5;1\n2;0,25\n",
+        "Sa,T\n0.4,0\n1,0.5\n0.25,2\n",
+        "T [s],Sa [m/s²]\n0,3.92266\n0.5,9.80665\n2,2.4516625\n",
+        json.dumps({"response": {"data": {"multiPeriodDesignSpectrum": CURVE}}}),
+    ],
+)
+def test_spectrum_files(tmp_path, content):
+    spectrum = with_spectrum(tmp_path, content).seismic.spectrum
+    assert spectrum.periods == (0, 0.5, 2)
+    assert spectrum.ordinates == pytest.approx((0.4, 1, 0.25))
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("0,0,4\n0,5,1\n", "3 values"),
+        ("0.4,0\n1,0.5\n0.25,2\n", "rising"),
+        ("0,40\n1,100\n", "in g"),
+        ("Hz,Sa\n1,0.4\n2,1\n", "no column named period"),
+        ('{"response": {"data": {"multiPeriodMCErSpectrum": {}}}}', "multiPeriodDesignSpectrum"),
+        ('{"periods": [0, 1], "ordinates": [1, null]}', r"ordinates\[2\]"),
+        ('{"periods": [0, 1', "not valid JSON"),
+    ],
+)
+def test_faulty_spectrum_files(tmp_path, content, words):
+    with pytest.raises(InputError, match=f"seismic.spectrum.file: .*site.txt.*{words}"):
+        with_spectrum(tmp_path, content)
+
+
+def test_an_inline_spectrum_is_checked_too():
+    with pytest.raises(InputError, match="3 periods and 2 ordinates"):
+        with_changes(loads(BAY), {"seismic.spectrum": CURVE | {"ordinates": [1, 1]}})
+
+
+def test_a_self_contained_copy_runs_without_its_spectrum_file(tmp_path):
+    text = self_contained_source(with_spectrum(tmp_path, "0,0.4\n0.5,1\n2,0.25\n"))
+    assert loads(text, folder=tmp_path / "elsewhere").seismic.spectrum.ordinates == (0.4, 1, 0.25)
+    assert text.startswith("# One 180 x 60 ft bay")

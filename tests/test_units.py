@@ -1,0 +1,103 @@
+"""Quantities and bar sizes, against the definitions of the units."""
+
+import pint
+import pytest
+
+from dsdm_fe.building.bars import read_bar
+from dsdm_fe.building.units import AREA, DETAIL, FORCE, MOMENT, STIFFNESS, STRESS, read_quantity
+
+REGISTRY = pint.UnitRegistry()
+
+
+@pytest.mark.parametrize(
+    ("typed", "inches"),
+    [
+        ("12'-6\"", 150),
+        ("12' 6", 150),
+        ("12’–6 1/2”", 150.5),
+        ("12 ft 6 in", 150),
+        ("12 ft. - 6½ in.", 150.5),
+        ("−0'-6''", -6),
+        ("12.5'", 150),
+        ("4½″", 4.5),
+        ('4-1/2"', 4.5),
+        ("3/4 IN", 0.75),
+        ("1\u202f016 MM", 40),
+        ("2,54 cm", 1),
+        ("1e1 in", 10),
+        ("4", 4),
+    ],
+)
+def test_lengths(typed, inches):
+    assert read_quantity(typed, DETAIL, "US") == pytest.approx(inches)
+
+
+@pytest.mark.parametrize(
+    ("typed", "kind", "meant"),
+    [
+        ("2 k", FORCE, "2 kip"),
+        ("2 Kips", FORCE, "2 kip"),
+        ("1,242,000 lb", FORCE, "1242 kip"),
+        ("2 KN", FORCE, "2 kN"),
+        ("2 MN", FORCE, "2 MN"),
+        ("2 kgf", FORCE, "2 kgf"),
+        ("2 tf", FORCE, "2000 kgf"),
+        ("2 meganewtons", FORCE, "2 MN"),
+        ("2 metres", DETAIL, "2 m"),
+        ("5,000 psi", STRESS, "5 ksi"),
+        ("35 mpa", STRESS, "35 MPa"),
+        ("35 N/mm2", STRESS, "35 MPa"),
+        ("35 N/mm²", STRESS, "35 MPa"),
+        ("350 kgf/cm^2", STRESS, "350 kgf/cm**2"),
+        ("2 kips per sq. ft.", STRESS, "2 kip/ft**2"),
+        ("2 sq in", AREA, "2 inch**2"),
+        ("2 mm**2", AREA, "2 mm**2"),
+        ("2 kN-m", MOMENT, "2 kN*m"),
+        ("2 kNm", MOMENT, "2 kN*m"),
+        ("2 N·mm", MOMENT, "2 N*mm"),
+        ("2 ft-kips", MOMENT, "2 kip*ft"),
+        ("2 k/ft", STIFFNESS, "2 kip/ft"),
+    ],
+)
+def test_spellings_agree_with_pint(typed, kind, meant):
+    expected = REGISTRY.Quantity(meant).to(kind.internal).magnitude
+    assert read_quantity(typed, kind, "SI") == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("typed", "kind"),
+    [
+        *((t, DETAIL) for t in ("4 mil", "4 pt", "11/2 in", "12-6", "1'-14\"", "1,250 mm", "4 5")),
+        *((t, DETAIL) for t in ("10² in", "2**9**9**9 in", "2 m**9**9", "4 in 2", "4 kip", "")),
+        *((t, FORCE) for t in ("5 ton", "5 tonf", "5 kg", "5 tonnes", "5 kilograms", "5'")),
+        ("1e999 ksi", STRESS),
+        ("5 kN/m m", STRESS),
+    ],
+)
+def test_what_has_no_single_meaning_is_refused(typed, kind):
+    with pytest.raises(ValueError, match="; "):
+        read_quantity(typed, kind, "US")
+
+
+@pytest.mark.parametrize(
+    ("typed", "units", "mm2"),
+    [
+        ("no 6", "US", 284),
+        ("# 19", "SI", 284),
+        ("#10", "US", 819),
+        ("#32", "SI", 819),
+        ("20M", "SI", 300),
+        ("Ø20", "SI", 314),
+        ("20 mm", "US", 314),
+    ],
+)
+def test_bar_sizes(typed, units, mm2):
+    bar = read_bar(typed, units)
+    assert bar.area * 25.4**2 == pytest.approx(mm2, abs=0.5)
+    assert read_bar(bar.name, units) == bar
+
+
+@pytest.mark.parametrize("typed", ["#10", "#20", "D20", 6, "20", "#2"])
+def test_unclear_bar_sizes_are_refused(typed):
+    with pytest.raises(ValueError, match="write"):
+        read_bar(typed, "SI")
