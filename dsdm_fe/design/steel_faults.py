@@ -1,6 +1,6 @@
-"""Faults in the reinforcement and the sizing rules that the model file states."""
+"""Faults in the stated steel and the sizing rules that only the layout or the catalogue shows."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from dsdm_fe.building.errors import suggestion
@@ -50,13 +50,9 @@ def steel_problems(layout: Layout) -> list[str]:
 
 
 def _name_problems(building: Building) -> Iterator[str]:
-    names = Counter(entry.name for entry in building.connectors)
-    names.update(entry.name for entry in building.bars)
-    for name, times in names.items():
+    for name in [entry.name for entry in building.connectors] + [bar.name for bar in building.bars]:
         if name in PREQUALIFIED:
             yield f'The custom product "{name}" has the name of a prequalified one; rename it.'
-        elif times > 1:
-            yield f'{times} custom products are named "{name}"; give each its own name.'
 
 
 def _joint_type_problems(layout: Layout, products: Mapping[str, Product]) -> Iterator[str]:
@@ -158,18 +154,6 @@ def _misfits(segment: Segment, building: Building) -> Iterator[tuple[str, str]]:
 
 
 def _rule_problems(building: Building, forms: list[Form]) -> Iterator[str]:
-    sizing, units = building.sizing, building.units
-    if sizing.min_bars > sizing.max_bars:
-        yield (
-            f"sizing.min_bars is {sizing.min_bars}, more than sizing.max_bars, "
-            f"{sizing.max_bars}; lower the one or raise the other."
-        )
-    if sizing.min_spacing > sizing.max_spacing * (1 + 1e-9):
-        yield (
-            f"sizing.min_spacing is {PLAN.text(sizing.min_spacing, units)}, more than "
-            f"sizing.max_spacing, {PLAN.text(sizing.max_spacing, units)}; "
-            "lower the one or raise the other."
-        )
     if any(_choice_count(form, building) > MOST_CHOICES for form in set(forms)):
         yield (
             f"The sizing rules leave a joint more than {MOST_CHOICES:,} choices of steel; raise "
@@ -187,15 +171,6 @@ def _choice_count(form: Form, building: Building) -> int:
 def _shared_level_problems(layout: Layout, forms: list[Form]) -> Iterator[str]:
     building = layout.building
     groups, levels = building.sizing.shared_levels, [level.name for level in building.levels]
-    for name, times in Counter(name for group in groups for name in set(group)).items():
-        if name not in levels:
-            yield (
-                f'sizing.shared_levels names "{name}", which is not a level; '
-                f"{suggestion(name, levels)}."
-            )
-        elif times > 1:
-            yield f'sizing.shared_levels has level "{name}" in {times} groups; merge them.'
-
     slab_forms: dict[int, dict[tuple[int, int], Form]] = defaultdict(dict)
     for segment, form in zip(layout.segments, forms, strict=True):
         slab_forms[segment.slab][segment.joint, segment.number] = form

@@ -5,6 +5,7 @@ import re
 from collections import Counter, defaultdict
 
 from dsdm_fe.building.layout import Layout, Steel
+from dsdm_fe.building.reading import self_contained_source
 from dsdm_fe.building.schema_floors import Floor
 from dsdm_fe.building.units import AREA, UnitSystem
 from dsdm_fe.design.schedule import Schedule, SegmentSteel
@@ -19,16 +20,15 @@ Entry = list[str]
 
 def designed_toml(layout: Layout, schedule: Schedule) -> str:
     """The building's source with reinforcement entries added, which leave no joint steel open."""
-    text = layout.building.source
+    text = self_contained_source(layout.building)
     places = find_places(text)
     edits = [
         _edit(text, places, index, entries)
         for index, floor in enumerate(layout.building.floors)
         if (entries := _entries(layout, schedule, floor))
     ]
-    newline = "\r\n" if "\r\n" in text else "\n"
     for offset, addition in sorted((pair for edit in edits for pair in edit.items()), reverse=True):
-        text = text[:offset] + addition.replace("\n", newline) + text[offset:]
+        text = text[:offset] + addition + text[offset:]
     return text
 
 
@@ -77,8 +77,7 @@ def _chosen(stated: Steel, chosen: SegmentSteel, units: UnitSystem) -> tuple[str
 
 
 def _written(value: str | list[str]) -> str:
-    # JSON's strings are TOML's too, but for this one control character.
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return json.dumps(value, ensure_ascii=False)  # JSON's strings are TOML's too
 
 
 def _edit(text: str, places: Places, floor: int, entries: list[Entry]) -> dict[int, str]:

@@ -1,6 +1,6 @@
 """Finds where things stand in TOML text, so that more can be added and the rest left untouched.
 
-The text must be valid TOML.
+The text must be valid TOML, with the plain line ends that reading gives it.
 """
 
 import re
@@ -45,7 +45,6 @@ class _Scanner:
             else:
                 self._pair(table)
             line_end = self._tokens[self._next].start() if self._peek() else len(text)
-            line_end -= text[line_end - 1] == "\r"
             for depth in range(1, len(table) + 1):
                 self.places.section_ends[table[:depth]] = line_end
 

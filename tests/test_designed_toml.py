@@ -1,0 +1,77 @@
+"""The designed file reads back as the chosen steel, and keeps every character of the input."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from sizing_models import FACTORS, OPEN_STEEL, TOPPED_STEEL, entry, floor_table, layout_of, model
+
+from dsdm_fe.design.sizing import Sizer
+from dsdm_fe.output.designed import designed_toml
+from dsdm_fe.provisions.interaction import Demand
+
+INLINE = '{ chord = { type = "dry-chord" }, connectors = { type = "jvi-vector" } }'
+INLINE_FLOOR = (
+    'floors = [ # all of them\n { name = "a ] }", x = [0, 96], y = [0, 60], span = "y", '
+    f"unit_width = 12, thickness = \"4 in\", 'reinforcement' = [{INLINE}] }} ]"
+)
+HOLE = "openings = [{ x = [30, 54], y = [20, 36] }]  # a stair ]"
+THREE_WALLS = (Path(__file__).parent / "data" / "three_walls.toml").read_text(encoding="utf-8")
+SI_MESH = 'mesh = { type = "ductile-ladder", spacing = 250 }\nconnectors ='
+
+MODELS = {
+    "tables": model(levels=3),
+    "split joints": model(levels=2, floor=HOLE),
+    "partly stated": model(
+        floor=HOLE,
+        steel=OPEN_STEEL.replace('size = "#6", ', "")
+        + entry("joints = [1, 3]", "connectors = { count = 21 }  # shared")
+        + entry("joints = [3]", "segments = [2]", "chord = { count = 5 }"),
+    ),
+    "topped": model(floor="topped = true", steel=TOPPED_STEEL),
+    "two floors apart in the file": model(rest=floor_table(4, name="wing", start=96)),
+    "an entry after other tables": model(rest=entry("joints = [2]", "chord = { count = 9 }")),
+    "no final newline": model(rest=entry("[floors.reinforcement.chord]", "edge = 20 #")).rstrip(),
+    "inline": model(steel=f"reinforcement = [{INLINE}] # steel"),
+    "inline, with a comma": model(steel=f"reinforcement = [\n  {INLINE}, # a, b\n  # end\n]"),
+    "inline, with a comment": model(steel=f"reinforcement = [\n  {INLINE} # a, b ]\n]"),
+    "inline floors": model(floors=INLINE_FLOOR, levels=2),
+    "windows": model(levels=2).replace("\n", "\r\n"),
+    "windows, inline": model(steel=f"reinforcement = [\n {INLINE} # a\n]").replace("\n", "\r\n"),
+    "awkward names": model(levels=2)
+    .replace('"L1"', "'É \"1\" \\ # 🏢'")
+    .replace("format = 1", 'format = 1\nname = """\n[[floors]] \\\n"a" \\""" """"'),
+    "SI": THREE_WALLS,
+    "SI, topped": THREE_WALLS.replace("connectors =", SI_MESH).replace(
+        "unit_width = 3", "unit_width = 3\ntopped = true"
+    ),
+}
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_round_trip(name):
+    layout = layout_of(MODELS[name])
+    forces = np.random.default_rng(1).random((len(layout.segments), 2, 3)) * [100, 350, 60_000]
+    demand = Demand.of_forces(forces)
+    schedule = Sizer(layout).size(demand, FACTORS)
+    text = designed_toml(layout, schedule)
+
+    designed = layout_of(text)
+    sizer = Sizer(designed)
+    assert not sizer.has_open_steel
+    assert sizer.size(Demand.of_forces(0 * forces), FACTORS) == schedule
+    assert designed_toml(designed, schedule) == text
+    remaining = iter(text)
+    assert all(character in remaining for character in MODELS[name].replace("\r", ""))
+    apart_from_steel = {"floors": {"__all__": {"reinforcement"}}}
+    assert designed.building.model_dump(exclude=apart_from_steel, warnings=False) == (
+        layout.building.model_dump(exclude=apart_from_steel, warnings=False)
+    )
+
+
+def test_equal_steel_makes_one_entry():
+    layout = layout_of(model(4, levels=3))
+    schedule = Sizer(layout).size(Demand.of_forces(np.zeros((9, 1, 3))), FACTORS)
+    text = designed_toml(layout, schedule)
+    assert text.count("[[floors.reinforcement]]") == 2
+    assert "]]\njoints = [1, 2, 3]\nchord = { count = 2 }\nconnectors = { count = 7 }\n" in text

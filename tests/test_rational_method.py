@@ -1,0 +1,220 @@
+"""The rational method against published joints and a fibre sum.
+
+The published values, and data/joint_checks.csv, are from R. B. Fleischman, Seismic Design
+Methodology Document for Precast Concrete Diaphragms (2014), design examples 1A, 1C and 2A.
+"""
+
+import csv
+from dataclasses import fields, replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from dsdm_fe.building.errors import InputError
+from dsdm_fe.building.units import MM
+from dsdm_fe.provisions.connectors import PREQUALIFIED, class_suffices, deformation_class
+from dsdm_fe.provisions.interaction import Factors, ratio
+from dsdm_fe.provisions.rational import ABSENT, Element, Joint, rational_method
+
+EC = 57 * 5000**0.5
+AREAS = {"5": 0.31, "6": 0.44, "7": 0.60, "8": 0.79}
+with (Path(__file__).parent / "data" / "joint_checks.csv").open() as file:
+    PUBLISHED = list(csv.DictReader(file))
+
+
+def element(name, amount=1.0):
+    return Element.of(PREQUALIFIED[name], amount)
+
+
+def joint(chord_type, area, n, **changes):
+    chord, jvi = element(chord_type, area), element("jvi-vector")
+    dry = chord_type == "dry-chord"
+    example = Joint(720.0, 144.0, 4.0, EC, EC / 2.4, False, dry, chord, 18.0, jvi, n, 45.0)
+    return replace(example, **changes)
+
+
+def test_every_published_joint():
+    assert len(PUBLISHED) == 141
+    for row in PUBLISHED:
+        bars, size = row["chord_bars"].split("#")
+        steel = joint(row["chord_type"], int(bars) * AREAS[size], int(row["connectors"]))
+        found = rational_method(steel, row["option"])
+        forces = float(row["N_kip"]), float(row["V_kip"]), 12 * float(row["M_kip_ft"])
+        factors = Factors(0.9, 0.85, float(row["omega_v"]))
+        assert found.E_eff == pytest.approx(float(row["E_eff_ksi"]), rel=0.005), row
+        assert found.G_eff == pytest.approx(float(row["G_eff_ksi"]), rel=0.005), row
+        assert ratio(*forces, found.Nn, found.Vn, found.Mn, factors) == pytest.approx(
+            float(row["ratio"]), abs=0.011
+        ), row
+
+
+@pytest.mark.parametrize(
+    ("bars", "n", "published"),
+    [
+        (5, 12, (301, 324, 8033, 935, 228)),
+        (6, 16, (366, 417, 9710, 1057, 281)),
+        (9, 7, (497, 318, 13805, 1308, 237)),
+    ],
+)
+def test_published_pour_strips(bars, n, published):
+    as_published = replace(element("jvi-vector"), delta_ty=0.06)
+    found = rational_method(
+        joint("pour-strip-chord", 0.44 * bars, n, connector=as_published), "EDO"
+    )
+    values = (found.Nn, found.Vn, found.My / 12, found.E_eff, found.G_eff)
+    assert values == pytest.approx(published, abs=0.5)
+
+
+@pytest.mark.parametrize(("bars", "published"), [(13, (404, 19510)), (10, (340, 15048))])
+def test_published_dry_chords(bars, published):
+    found = rational_method(joint("dry-chord", 0.44 * bars, 7), "EDO")
+    assert (found.Vn, found.My / 12) == pytest.approx(published, abs=0.5)
+
+
+def fibre_sum(j):
+    """E_eff, My and Mp of a topped joint, from thin strips and no closed form."""
+    strips = 20_000
+    x = (np.arange(strips) + 0.5) / strips
+    smeared = [(j.wire, j.d - 2 * j.d0, j.wire_spacing)]
+    if j.n:
+        smeared.append((j.connector, j.d - j.s0, (j.d - 2 * j.s0) / (j.n - 1)))
+    # Each kind of steel: where its fibres are, and how many elements each stands for.
+    steel = [(j.chord, np.array([j.d - j.d0]), 1.0)]
+    steel += [(kind, x * reach, reach / strips / spacing) for kind, reach, spacing in smeared]
+
+    def rotate(stiffness):
+        def forces(c):
+            pull = [(at, stiffness(e) * many * np.maximum(at - c, 0)) for e, at, many in steel]
+            return [*pull, (x * c, -j.Ec * j.t / j.b * (c - x * c) * c / strips)]
+
+        low, high = 0.0, j.d
+        for _ in range(40):
+            c = (low + high) / 2
+            low, high = (c, high) if sum(f.sum() for _, f in forces(c)) > 0 else (low, c)
+        return c, sum(at @ f for at, f in forces(c))
+
+    _, K_theta = rotate(lambda e: e.k_t)
+    c, secant = rotate(lambda e: e.t_n / e.delta_ty)
+    theta_y = min(e.delta_ty / (at[-1] - c) for e, at, _ in steel if at[-1] > c)
+    Mp = sum(e.t_n * many * (at - j.d / 15)[at > j.d / 5].sum() for e, at, many in steel)
+    flexibility = j.b / (j.Ec * j.t * j.d**3 / 12) + 1 / K_theta
+    return j.b / flexibility / (j.t * j.d**3 / 12), secant * theta_y, Mp
+
+
+TOPPED = {"topped": True, "wire": element("ductile-ladder", 0.055), "wire_spacing": 10.0}
+BALANCED = EC * 4 / 144 - 55 / 105
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"n": 0, "connector": ABSENT, "wire": element("welded-wire", 0.029)},
+        {"n": 30, "connector": element("hairpin"), "d": 1440.0, "t": 5.0},
+        pytest.param({"wire": element("ductile-ladder", BALANCED * 10 / 1260)}, id="A1 is zero"),
+        pytest.param({"wire": element("ductile-ladder", 2.0)}, id="A1 is negative"),
+        pytest.param({"d": 96.0, "n": 2, "chord": element("dry-chord", 20)}, id="no connector"),
+        pytest.param({"d": 48.0, "n": 2, "s0": 6.0}, id="no wire in tension"),
+    ],
+)
+def test_topped_joints_match_a_fibre_sum(changes):
+    topped = replace(joint("pour-strip-chord", 2.2, 7, **TOPPED), **changes)
+    found = rational_method(topped, "EDO")
+    assert (found.E_eff, found.My, found.Mp) == pytest.approx(fibre_sum(topped), rel=1e-3)
+
+
+def test_sums_over_a_topped_joint():
+    found = rational_method(joint("pour-strip-chord", 2.2, 7, **TOPPED), "EDO")
+    assert found.Nn == pytest.approx(2 * 132 + 7 * 3.1 + 69.4 * 0.055 * 54.2)
+    assert found.Vn == pytest.approx(2 * 2.2 * 24.2 + 7 * 18.1 + 69.4 * 0.055 * 21.7)
+    Kv = 2 * 2.2 * 382 + 7 * 226 + 72 * 0.055 * 217
+    # The unit and the joint slide in series.
+    assert 1.2 * 144 / (found.G_eff * 2880) == pytest.approx(1.2 * 144 * 2.4 / (EC * 2880) + 1 / Kv)
+
+
+def test_a_chord_outside_the_compression_zone_leaves_the_concrete_to_push():
+    for chord in ("dry-chord", "pour-strip-chord"):
+        found = rational_method(joint(chord, 0.11, 2, d=120.0, d0=40.0), "EDO")
+        assert found.c < 40
+        assert found.c0 == pytest.approx(2 * found.c / 3)
+
+
+def test_plastic_moments_of_pretopped_joints():
+    # c = 144, ℓn = 531 and s = 105.
+    strip = rational_method(joint("pour-strip-chord", 2.2, 7), "RDO")
+    assert strip.Mp == pytest.approx(132 * 684 + 3.1 * 531 / 105 * (265.5 + 126))
+    Kc, kn = 2.2 * 1018, 55 / 105
+    c0 = (Kc * 126**2 + kn * 99**3 / 3) / (Kc * 126 + kn * 99**2 / 2)
+    dry = rational_method(joint("dry-chord", 2.2, 7), "RDO")
+    assert dry.Mp == pytest.approx(132 * (558 + c0) + 3.1 * 531 / 105 * (265.5 + c0))
+
+
+def test_nominal_moment_by_option_and_rule():
+    topped = joint("pour-strip-chord", 0.88, 7, **TOPPED)
+    elastic = rational_method(topped, "EDO")
+    My, Mp = elastic.My, elastic.Mp
+    assert Mp > 1.25 * My
+    assert elastic.Mn == My
+    assert rational_method(topped, "BDO").Mn == pytest.approx(1.125 * My)
+    assert rational_method(topped, "RDO").Mn == pytest.approx(1.25 * My)
+    assert rational_method(topped, "RDO", "plastic").Mn == pytest.approx(Mp)
+    assert rational_method(topped, "BDO", 1.1).Mn == pytest.approx(1.05 * My)
+    assert rational_method(topped, "RDO", "shortcut", "shortcut").Mn == pytest.approx(
+        1.25 * 52.8 * 684
+    )
+    pretopped = joint("pour-strip-chord", 0.88, 7)
+    assert rational_method(pretopped, "RDO", "shortcut", "shortcut").Mn == pytest.approx(52.8 * 684)
+
+
+def test_arrays_give_what_single_joints_do():
+    areas, counts = np.array([0.4, 2.2, 9.0]), np.array([2, 7])
+    together = rational_method(joint("dry-chord", areas[:, None], counts), "BDO")
+    for i, j in np.ndindex(3, 2):
+        alone = rational_method(joint("dry-chord", areas[i], counts[j]), "BDO")
+        for field in fields(alone):
+            assert getattr(together, field.name)[i, j] == pytest.approx(getattr(alone, field.name))
+
+
+def test_short_segments_keep_every_property_positive():
+    random = np.random.default_rng(3)
+    d = random.uniform(10, 200, 5000)
+    short = joint(
+        "dry-chord",
+        random.uniform(0.1, 30, d.size),
+        random.integers(2, 30, d.size),
+        d=d,
+        d0=d * random.uniform(0.01, 0.499, d.size),
+        s0=d * random.uniform(0.01, 0.499, d.size),
+        topped=random.random(d.size) < 0.3,
+        dry_chord=random.random(d.size) < 0.5,
+    )
+    found = rational_method(short, "RDO")
+    assert (np.array([found.E_eff, found.G_eff, found.My, found.Mp, found.Mn]) > 0).all()
+    assert (found.E_eff < EC).all()
+
+
+@pytest.mark.parametrize(
+    "changes", [{"n": 1}, {"d": 90.0}, {"d0": 360.0}, {"chord": element("dry-chord", 0.0)}]
+)
+def test_steel_that_does_not_fit_is_refused(changes):
+    with pytest.raises(InputError):
+        rational_method(replace(joint("dry-chord", 2.2, 7), **changes), "EDO")
+
+
+def test_deformation_classes():
+    by_class = {
+        "LDE": {"dry-chord", "welded-wire"},
+        "MDE": {"dry-chord-flat-plate", "angled-bar-3"},
+        "HDE": {"pour-strip-chord", "ductile-ladder", "jvi-vector", "hairpin"},
+        None: {"angled-bar-4"},
+    }
+    for name, product in PREQUALIFIED.items():
+        assert name in by_class[product.deformation_class]
+    openings = (0.2999, 7.62 * MM, np.nextafter(0.3, 0), 0.5999, 15.24 * MM, np.nextafter(0.6, 0))
+    assert [deformation_class(at) for at in openings] == ["LDE", "MDE", "MDE", "MDE", "HDE", "HDE"]
+    assert [class_suffices("MDE", option) for option in ("EDO", "BDO", "RDO")] == [
+        True,
+        True,
+        False,
+    ]
