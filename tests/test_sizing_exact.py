@@ -206,9 +206,9 @@ def test_the_search_stays_exact_where_more_connectors_lower_the_moment_strength(
     assert_cheapest_for_many_demands(sizer, every, spectrum)
 
 
-@pytest.mark.parametrize("units", [8, 9])
+@pytest.mark.parametrize("units", [9, 10])
 def test_a_wide_choice_on_a_symmetric_floor(units):
-    rules = "max_bars = 5\nmin_spacing = 5\nzone = 2\nsymmetric = true"
+    rules = "max_bars = 4\nmin_spacing = 5.5\nconnector_price = 25\nzone = 2\nsymmetric = true"
     layout = layout_of(model(units, sizing=rules))
     assert_cheapest_for_many_demands(Sizer(layout), EverySchedule(layout), spectrum=False)
 
