@@ -198,3 +198,11 @@ def test_an_si_price_is_per_kilogram():
     metric = replace(layout, building=layout.building.model_copy(update={"units": "SI"}))
     cost = Sizer(metric).cost(sixes([1], [2]))
     assert cost == pytest.approx(2 * 0.45359237 * BAR_PAIR_POUNDS + 18)
+
+
+def test_the_middle_joint_of_a_symmetric_floor_is_paid_for_once():
+    sizer = Sizer(layout_of(model(10, sizing="symmetric = true\nzone = 2\nno_dip = 0")))
+    least = sixes([4, 4, 9, 3, 3, 3, 9, 4, 4], [7] * 9)
+    # Five nines in the middle make 61 bars; three at each end make 63.
+    schedule = sizer.size(static(np.zeros(9)), FACTORS, least)
+    assert schedule.chord_count.tolist() == [4, 4, 9, 9, 9, 9, 9, 4, 4]
