@@ -107,7 +107,8 @@ class Section:
         """N, V and M about the origin, per unit of opening, slip and rotation."""
         depth, arm = stretch[1] - stretch[0], sum(stretch) / 2 - self._origin
         A = depth * min(self._slab(run, side).floor.thickness for side in SIDES)
-        return A * np.array([[1, 0, arm], [0, SHEAR_RATIO, 0], [arm, 0, arm**2 + depth**2 / 12]])
+        I = A * (arm**2 + depth**2 / 12)
+        return np.array([[A, 0, A * arm], [0, SHEAR_RATIO * A, 0], [A * arm, 0, I]])
 
     def _solve(self) -> Floats:
         """Each piece's movement, as (2 faces, pieces, 3, cases), with the first piece held."""

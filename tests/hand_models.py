@@ -1,0 +1,79 @@
+"""Small plans for the tests of the hand methods. Lengths are in ft."""
+
+import re
+import tomllib
+from importlib.resources import files
+
+import numpy as np
+import tomlkit
+
+from dsdm_fe.building.reading import loads
+from dsdm_fe.building.resolve import resolve_layout
+
+IN_FEET = np.array([1, 1, 12])
+STEEL = {
+    "chord": {"type": "dry-chord", "size": "#6", "edge": 18},
+    "connectors": {"type": "jvi-vector", "edge": 30},
+}
+
+
+def floor(name, x, y, **more):
+    stated = {"name": name, "x": x, "y": y, "span": "y", "unit_width": 10, "thickness": 4}
+    return stated | {"reinforcement": [STEEL]} | more
+
+
+def wall(start, end, **more):
+    return {"name": f"{start} to {end}", "from": start, "to": end, "thickness": 12} | more
+
+
+def plan(floors, walls, stories=1, **more):
+    system = {"system": "shear-wall", "R": 5, "omega0": 2.5, "Cd": 4.5}
+    site = {"design_category": "C", "option": "EDO", "SDS": 0.45, "SD1": 0.16}
+    levels = [{"name": f"L{i}", "elevation": 12 * i, "weight": 1000} for i in range(1, stories + 1)]
+    return {
+        "format": 1,
+        "units": "US",
+        "seismic": site | {"x": system, "y": system},
+        "concrete": {"fc": 5},
+        "levels": levels,
+        "floors": floors,
+        "walls": walls,
+    } | more
+
+
+def template(name):
+    return tomllib.loads((files("dsdm_fe") / "templates" / f"{name}.toml").read_text("utf-8"))
+
+
+def layout_of(model):
+    return resolve_layout(loads(tomlkit.dumps(model)))
+
+
+def turned(model):
+    """The model with x and y exchanged."""
+
+    def swap(key, value):
+        if isinstance(value, dict):
+            return {{"x": "y", "y": "x"}.get(k, k): swap(k, item) for k, item in value.items()}
+        if key in ("from", "to", "step") or (key == "size" and isinstance(value, list)):
+            return value[::-1]
+        if isinstance(value, list):
+            return [swap(None, item) for item in value]
+        if key in ("span", "rises") and isinstance(value, str):
+            return re.sub("[xy]", lambda axis: "y" if axis[0] == "x" else "x", value)
+        return value
+
+    return swap(None, model)
+
+
+def joint(layout, position, floor=None, level=-1, number=1):
+    """The index of the segment at a coordinate."""
+    (index,) = (
+        index
+        for index, segment in enumerate(layout.segments)
+        for slab in [layout.slabs[segment.slab]]
+        if (segment.position, segment.number) == (12 * position, number)
+        and slab.level == level % len(layout.building.levels)
+        and floor in (None, slab.floor.name)
+    )
+    return index
