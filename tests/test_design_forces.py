@@ -1,71 +1,16 @@
 """Design forces against the examples of DSDM (2014) and calculations by hand."""
 
 import math
-import re
 
 import numpy as np
 import pytest
+from force_models import GARAGE, PROCEDURES, UPPER, building, forces, step, stories
 
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.reading import loads
-from dsdm_fe.building.units import FOOT, KN
-from dsdm_fe.provisions import amplification, flexibility, floor_acceleration, lateral
+from dsdm_fe.building.units import KN
+from dsdm_fe.provisions import flexibility, floor_acceleration, lateral
 from dsdm_fe.provisions.demand import design_basis
-from dsdm_fe.provisions.forces import Measured, Needs, design_forces, needs
-from dsdm_fe.provisions.spectrum import spectral_acceleration
-
-GARAGE = ((16, 6245), (26.5, 6245), (37, 6245), (47.5, 5529))
-OFFICE_HEIGHTS = range(15, 107, 13)
-PROCEDURES = (
-    "asce7-12.10.3",
-    "dsdm-2014",
-    "zhang-2020",
-    "dsdm-psi",
-    "dsdm-psi-original",
-    "asce7-12.10.1",
-)
-
-
-def toml(value):
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {toml(item)}" for key, item in value.items()) + " }"
-    return str(value).lower() if isinstance(value, bool) else repr(value)
-
-
-def building(levels=GARAGE, system=None, ramp=False, force=None, units="US", more="", **seismic):
-    """Example 1's site and levels, unless others are given. The plan plays no part."""
-    system = {"system": "shear-wall", "R": 5, "omega0": 2.5, "Cd": 4.5} | (system or {})
-    site = {"design_category": "C", "option": "EDO", "SDS": 0.4524, "SD1": 0.1617}
-    stated = {"force": force} if force else {}
-    rows = [{"name": f"L{i}", "elevation": h, "weight": w} for i, (h, w) in enumerate(levels, 1)]
-    floor = {"name": "f", "x": [0, 300], "y": [0, 60], "span": "y", "unit_width": 12}
-    floor |= {"thickness": "4 in"} | ({"rises": "+x"} if ramp else {})
-    return loads(f"""
-        format = 1
-        units = "{units}"
-        seismic = {toml(site | {"x": system, "y": system} | seismic)}
-        concrete = {{ fc = "5 ksi" }}
-        levels = [{", ".join(toml(row | stated) for row in rows)}]
-        floors = [{toml(floor)}]
-        walls = [{{ name = "w", from = [0, 0], to = [0, 60], thickness = "12 in" }}]
-        {more}
-    """)
-
-
-def forces(model, L=300, AR=5, **measured):
-    return design_forces(model, design_basis(model, L * FOOT, AR), "y", Measured(**measured))
-
-
-def step(result, symbol):
-    (value,) = (line.value for line in result.steps if line.symbol == symbol)
-    return value
-
-
-def stories(n, height=10, weight=1000):
-    return [(height * i, weight) for i in range(1, n + 1)]
-
-
-UPPER = {"period": "upper-limit"}
+from dsdm_fe.provisions.forces import Needs, needs
 
 
 class TestLateralForces:
@@ -238,99 +183,6 @@ class TestZhang:
             forces(building(procedure="zhang-2020", system={"system": "moment-frame"}))
 
 
-class TestPsi:
-    ORIGINAL = "dsdm-psi-original"
-
-    @pytest.mark.parametrize(
-        ("option", "psi", "omega_v"), [("EDO", 2.90, 1.0), ("BDO", 2.25, 1.19), ("RDO", 1.56, 1.5)]
-    )
-    def test_example_1_factors(self, option, psi, omega_v):
-        model = building(procedure=self.ORIGINAL, option=option)
-        assert step(forces(model), "Ψ") == pytest.approx(psi, abs=0.005)
-        assert design_basis(model, 3600, 5).omega_v == pytest.approx(omega_v, abs=0.005)
-
-    @pytest.mark.parametrize(
-        ("option", "R", "L", "AR", "top", "other"),
-        [
-            ("EDO", 5, 300, 5, 1398, 1073),
-            ("EDO", 4, 300, 5, 1747, 1342),
-            ("RDO", 5, 300, 5, 751, 576),
-            ("RDO", 4, 300, 5, 938, 721),
-            ("EDO", 5, 204, 3.4, 1378, 1058),
-            ("EDO", 4, 204, 3.4, 1722, 1323),
-        ],
-    )
-    def test_garages(self, option, R, L, AR, top, other):
-        model = building(system={"R": R} | UPPER, ramp=True, procedure=self.ORIGINAL, option=option)
-        # Half a kip of rounding, and as much again for the four digits of SD1.
-        assert forces(model, L, AR).Fpx == pytest.approx([other] * 3 + [top], abs=1)
-
-    @pytest.mark.parametrize(
-        ("n", "L", "AR", "psi"), [(4, 204, 3.4, 2.86), (8, 150, 1.02, 3.40), (8, 230, 1.56, 3.79)]
-    )
-    def test_examples_2_to_4(self, n, L, AR, psi):
-        result = forces(building(stories(n), procedure=self.ORIGINAL), L, AR)
-        assert step(result, "Ψ") == pytest.approx(psi, abs=0.005)
-
-    @pytest.mark.parametrize(("R", "Fpx"), [(5, 1149), (4, 1437)])
-    def test_example_4A(self, R, Fpx):
-        levels = [(h, 5000) for h in OFFICE_HEIGHTS]
-        model = building(levels, {"R": R} | UPPER, procedure=self.ORIGINAL, alpha_x="uniform")
-        assert forces(model, 230, 230 / 147).Fpx == pytest.approx([Fpx] * 8, abs=0.5)
-
-    def test_example_3A_needs_its_Cs_stated(self):
-        Cs = 0.1617 / (1.5766 * 0.016 * 106**0.9) / 5
-        system = {"system": "moment-frame", "Cs": Cs} | UPPER
-        levels = [(h, 5101) for h in OFFICE_HEIGHTS]
-        model = building(levels, system, procedure=self.ORIGINAL, alpha_x="uniform")
-        assert forces(model, 150, 150 / 147).Fpx == pytest.approx([729] * 8, abs=0.5)
-
-    @pytest.mark.parametrize(
-        ("option", "fit"),
-        [
-            ("EDO", 1.75 * 3**0.35 * 0.96),
-            ("BDO", 1.75 * 3**0.2 * 0.97),
-            ("RDO", 1.1 * 3**0.3 * 0.9925),
-        ],
-    )
-    def test_revised_psi_takes_C_at_Ta(self, option, fit):
-        # Ta = 0.26 s is on the plateau, so the roof takes half of 0.09·3000; at 2 s it would not.
-        model = building(stories(3), {"period": 2.0}, procedure="dsdm-psi", option=option, SDS=0.45)
-        omega = 1 + 2.5 * math.log10(2.5) / 3**0.4
-        assert forces(model, AR=2).Fpx == pytest.approx([fit * omega * 135] * 3)
-
-    def test_least_forces(self):
-        original = forces(building(stories(3), {"Cs": 0.001}, procedure=self.ORIGINAL))
-        assert original.Fpx == pytest.approx([0.2 * 452.4] * 3)
-        revised = forces(building(stories(3), {"Cs": 0.001}, procedure="dsdm-psi"))
-        assert revised.Fpx == pytest.approx([step(revised, "Ψ") * 0.2 * 452.4] * 3)
-
-    def test_limits(self):
-        assert [fit.at(40, 3, 1) for fit in amplification.ORIGINAL.values()] == [3.9, 2.9, 2.2]
-        assert amplification.ORIGINAL["RDO"].at(1, 0.25, 1) == 1
-        assert amplification.length_term(600, 1) == 1.05**2
-        assert amplification.shear_overstrength("RDO", 0.1) == 2.46
-
-    @pytest.mark.parametrize(
-        "profile",
-        [
-            [1],
-            [1, 1, 1],
-            [0.9, 0.9, 0.7, 1],
-            [0.9, 0.9, 0.7 + 0.4 / 3, 0.7 + 0.2 / 3, 0.7, 1],
-            [0.9, 0.9, 0.825, 0.75, 0.675, 0.6, 0.8, 1],
-        ],
-    )
-    def test_alpha_x(self, profile):
-        assert amplification.height_profile(len(profile), has_ramp=False) == pytest.approx(profile)
-
-    @pytest.mark.parametrize(("option", "factor"), [("EDO", 1), ("BDO", 1.19), ("RDO", 2.5 / 1.56)])
-    def test_anchors_and_collectors(self, option, factor):
-        result = forces(building(procedure=self.ORIGINAL, option=option))
-        assert result.connection_factors == pytest.approx((1, factor, 1), abs=0.006)
-        assert result.collector_factor == pytest.approx(factor, abs=0.006)
-
-
 class TestOtherProcedures:
     @pytest.mark.parametrize(
         ("Cs", "Fpx"), [(0.24, [240, 300, 360]), (0.15, [200, 200, 225]), (0.3, [300, 375, 400])]
@@ -393,94 +245,3 @@ def test_the_penalty_multiplies_every_computed_force(procedure):
     model = {"procedure": procedure, "design_category": "D", "option": "BDO"}
     moderate, high = (building(demand_level=level, **model) for level in ("moderate", "high"))
     assert forces(high, 100, 2).Fpx == pytest.approx(1.15 * forces(moderate, 100, 2).Fpx)
-
-
-class TestBasis:
-    def basis(self, level, n=3, L=60, AR=2.0, **seismic):
-        seismic = {"design_category": "D", "option": "RDO", "demand_level": level} | seismic
-        stated = {key: value for key, value in seismic.items() if value is not None}
-        return design_basis(building(stories(n), **stated), L * FOOT, AR)
-
-    @pytest.mark.parametrize(
-        ("option", "level", "Rs", "penalty", "omega_v"),
-        [
-            ("EDO", "low", 0.7, 1, 1),
-            ("EDO", "moderate", 0.7, 1.15, 1),
-            ("BDO", "moderate", 1, 1, 1.4),
-            ("BDO", "high", 1, 1.15, 1.4),
-            ("RDO", "high", 1.4, 1, 1.96),
-        ],
-    )
-    def test_options(self, option, level, Rs, penalty, omega_v):
-        basis = self.basis(level, option=option)
-        assert (basis.Rs, basis.penalty, basis.omega_v) == pytest.approx((Rs, penalty, omega_v))
-
-    def test_defaults_are_stated(self):
-        assert self.basis(None, L=300, design_category="C").demand_level == "low"
-        basis = self.basis(None)
-        assert basis.demand_level == "high"
-        for default in ("assumed to be high", "Ie", "TL", "S1", "taken as Ta", "Cpi_share_of_Cp0"):
-            assert any(default in note for note in basis.notes)
-
-    @pytest.mark.parametrize("level", ["high", None])
-    def test_the_elastic_option_is_refused_at_high_demand(self, level):
-        with pytest.raises(InputError, match=r'not allowed at high demand.*"BDO" or "RDO"'):
-            self.basis(level, option="EDO")
-
-    @pytest.mark.parametrize(
-        ("level", "plan", "reason"),
-        [
-            ("low", {"L": 76}, "76 ft exceeds 75 ft"),
-            ("low", {"n": 4}, "4 stories"),
-            ("low", {"AR": 2.6}, "2.6 exceeds 2.5"),
-            ("low", {"n": 8, "AR": 1}, "8 stories"),
-            ("moderate", {"L": 191}, "191 ft exceeds 190 ft"),
-            ("moderate", {"n": 8, "AR": 1.5}, "not below 1.5"),
-            ("moderate", {"span": 200}, "200 ft exceeds"),
-        ],
-    )
-    def test_a_level_that_breaks_a_rule_is_refused(self, level, plan, reason):
-        with pytest.raises(InputError, match=re.escape(reason)):
-            self.basis(level, **plan)
-
-    @pytest.mark.parametrize(
-        ("level", "plan"),
-        [
-            ("low", {"L": 75, "AR": 2.5}),
-            ("low", {"L": 90, "code_values": {"low_demand_span": 90}}),
-            ("moderate", {"L": 190, "n": 7}),
-            ("moderate", {"L": 300, "n": 9, "AR": 1.49}),
-        ],
-    )
-    def test_a_level_within_the_rules_is_accepted(self, level, plan):
-        assert self.basis(level, **plan).demand_level == level
-
-    def test_stated_values_win_and_are_marked(self):
-        basis = self.basis("high", span=100, aspect_ratio=3, more="checks = { omega_v = 2 }")
-        assert (basis.span, basis.aspect_ratio, basis.omega_v) == (1200, 3, 2)
-        assert sum("engineer's own" in note for note in basis.notes) == 4
-
-    def test_a_category_too_low_for_its_site_is_queried(self):
-        assert "category D or above" in design_basis(building(SDS=1.0), 1, 1).warnings[0]
-
-
-class TestSpectrum:
-    def test_two_periods(self):
-        seismic = building(SDS=1.0, SD1=0.5).seismic
-        periods = np.array([0, 0.05, 0.1, 0.5, 2, 8, 10])
-        expected = [0.4, 0.7, 1, 1, 0.25, 0.0625, 0.04]
-        assert spectral_acceleration(seismic, periods) == pytest.approx(expected)
-
-    def table(self, first, periods):
-        seismic = building(spectrum={"periods": [first, 1, 3], "ordinates": [0.4, 1, 0.2]}).seismic
-        return spectral_acceleration(seismic, np.array(periods))
-
-    def test_a_table_is_interpolated(self):
-        assert self.table(0, [0, 0.5, 2, 3]) == pytest.approx([0.4, 0.7, 0.6, 0.2])
-        assert self.table(0.01, [0]) == pytest.approx([0.4])
-
-    def test_a_table_is_not_extrapolated(self):
-        with pytest.raises(InputError, match="ends at 3 s"):
-            self.table(0, [3.1])
-        with pytest.raises(InputError, match="0 s"):
-            self.table(0.2, [0])
