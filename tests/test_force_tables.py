@@ -60,8 +60,13 @@ def test_our_own_table(read):
     assert imported.signed[1].tolist() == [True, False]
     assert imported.side_rules[:2] == ("worse", "high")
     assert imported.given.sum() == 2
+    assert "only one side" in imported.warnings[0]
     assert imported.unmatched_segments == (0, *range(2, 14))
     assert imported.unmatched_joints[0] == 'joint 1 of floor "bay" at level "+12"'
+
+
+def test_spellings_of_one_case_are_one_case(read):
+    assert read(PLAIN + "Roof,bay,1,EQ Y,1,2,3\nRoof,bay,2,eq\u00a0y,1,2,3\n").cases == ("EQ Y",)
 
 
 def test_plain_table_by_position_in_other_units(read):

@@ -35,6 +35,7 @@ def forces(tmp_path, text):
         "step,force [lb]\n1,1250000\n2,-2500\n",
         "step,Force (lbf)\n1,1250000\n2,-2500\n",
         "step,force_lb\n1,1250000\n2,-2500\n",
+        "step,force\n-,-\n1,1250\n2,-2.5\n",
         "step,force\n,lb\n1,1250000\n2,-2500\n",
         "step,force\n1,1250 kips\n2,-2500 lb\n",
         "step,force\n1,1250\nstep,force\n2,-2.5\n",

@@ -32,12 +32,12 @@ def read_bar(value: object, units: UnitSystem = "US") -> Bar:
     if isinstance(value, Bar):
         return value
     text = folded(str(value))
-    if numbered := re.fullmatch(r"(?:#|№|n[oº°]\.?|number) ?(\d\d?)(?: bars?)?", text):
+    if numbered := re.fullmatch(r"(?:#|n[o°]\.?|number) ?(\d\d?)(?: bars?)?", text):
         return _numbered(int(numbered[1]), units)
     if (csa := re.fullmatch(r"(\d\d) ?m", text)) and int(csa[1]) in _CANADIAN_AREAS:
         return Bar(f"{csa[1]}M", _CANADIAN_AREAS[int(csa[1])] * MM**2)
     # D20 is left out: it is a 20 mm bar in Asia, and a wire of 0.20 in² in America.
-    metric = re.fullmatch(r"(?:[øφϕ⌀∅thny]|db) ?(\d\d?)(?: ?mm)?|(\d\d?) ?mm", text)
+    metric = re.fullmatch(r"(?:[øφ⌀∅thny]|db) ?(\d\d?)(?: ?mm)?|(\d\d?) ?mm", text)
     if metric and 6 <= (diameter := int(metric[1] or metric[2])) <= 57:
         return Bar(f"{diameter} mm", math.pi / 4 * (diameter * MM) ** 2)
     if re.fullmatch(r"\d\d?", text):

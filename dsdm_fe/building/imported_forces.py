@@ -10,7 +10,7 @@ from dsdm_fe.building import limits
 from dsdm_fe.building.arrays import Bools, Floats
 from dsdm_fe.building.layout import Layout
 from dsdm_fe.building.sheets import refuse
-from dsdm_fe.building.text import quoted
+from dsdm_fe.building.text import folded, printable, quoted
 
 SideRule = Literal["low", "high", "mean", "worse"]
 SIDE_RULES: tuple[SideRule, ...] = ("low", "high", "mean", "worse")
@@ -70,12 +70,13 @@ class Harvest:
 
 def gather(harvest: Harvest, layout: Layout) -> ImportedForces:
     """Raises InputError for the harvest's problems, and where two rows contradict each other."""
-    cases = {case: i for i, case in enumerate(dict.fromkeys(r.case for r in harvest.readings))}
+    readings = _with_one_spelling(harvest.readings)
+    cases = {case: i for i, case in enumerate(dict.fromkeys(r.case for r in readings))}
     shape = (len(layout.segments), len(cases))
     limits.JOINT_CASES.check(shape[0] * shape[1], "export only the cases that are to be checked")
     forces, signed = np.zeros((*shape, 2, 3)), np.ones(shape, dtype=bool)
     has_side = np.zeros((*shape, 2), dtype=bool)
-    for (segment, case, side), reading in _one_for_each_side(harvest, layout).items():
+    for (segment, case, side), reading in _by_side(readings, harvest, layout).items():
         forces[segment, cases[case], side] = reading.forces
         has_side[segment, cases[case], side] = True
         signed[segment, cases[case]] &= reading.signed
@@ -86,9 +87,12 @@ def gather(harvest: Harvest, layout: Layout) -> ImportedForces:
     absent = tuple(np.flatnonzero(~given.any(axis=1)).tolist())
     for array in (forces, given, signed):
         array.flags.writeable = False
-    notes = list(harvest.notes)
-    if (given & ~has_side.all(axis=2)).any():
-        notes.append("Where the table gives one side of a joint, it stands for both.")
+    warnings = [*harvest.warnings, *_gaps(given, tuple(cases), layout)]
+    if len(lone := np.flatnonzero((has_side[..., 0] != has_side[..., 1]).any(axis=1))):
+        warnings.append(
+            f"The table gives only one side of {len(lone)} of the joints, such as "
+            f"{layout.segment_name(int(lone[0]))}; that side stands for both."
+        )
     return ImportedForces(
         cases=tuple(cases),
         forces=forces,
@@ -96,17 +100,29 @@ def gather(harvest: Harvest, layout: Layout) -> ImportedForces:
         signed=signed,
         side_rules=tuple(harvest.side_rules.get(i, "worse") for i in range(shape[0])),
         axes=tuple(dict.fromkeys(harvest.axes)),
-        notes=tuple(dict.fromkeys(notes)),
-        warnings=tuple(dict.fromkeys([*harvest.warnings, *_gaps(given, tuple(cases), layout)])),
+        notes=tuple(dict.fromkeys(harvest.notes)),
+        warnings=tuple(dict.fromkeys(warnings)),
         unmatched_cuts=tuple(dict.fromkeys(harvest.unmatched)),
         unmatched_segments=absent,
         unmatched_joints=tuple(layout.segment_name(index) for index in absent),
     )
 
 
-def _one_for_each_side(harvest: Harvest, layout: Layout) -> dict[tuple[int, str, int], Reading]:
+def _with_one_spelling(readings: Sequence[Reading]) -> list[Reading]:
+    """`EQ Y` and `eq y` are one case, under the spelling that comes first."""
+    first: dict[str, str] = {}
+    names = dict.fromkeys(reading.case for reading in readings)
+    spelt = {
+        name: first.setdefault(folded(name), printable(" ".join(name.split()))) for name in names
+    }
+    return [reading._replace(case=spelt[reading.case]) for reading in readings]
+
+
+def _by_side(
+    readings: Sequence[Reading], harvest: Harvest, layout: Layout
+) -> dict[tuple[int, str, int], Reading]:
     held: dict[tuple[int, str, int], Reading] = {}
-    for reading in harvest.readings:
+    for reading in readings:
         for side in (0, 1) if reading.side is None else (reading.side,):
             first = held.setdefault((reading.segment, reading.case, side), reading)
             if first.forces != reading.forces:

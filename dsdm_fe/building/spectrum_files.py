@@ -62,7 +62,7 @@ def _from_table(path: Path) -> Curve:
 
     sheet = read_table(path, _COLUMNS, required=("period", "Sa"), headless=("period", "Sa"))
     seconds, unit = folded(sheet.units["period"]), folded(sheet.units["Sa"])
-    unit = unit.replace("²", "2").replace("^", "").replace("sec", "s").replace(" ", "")
+    unit = unit.replace("^", "").replace("sec", "s").replace(" ", "")
     if seconds.rstrip(".") not in ("", "s", "sec", "secs", "second", "seconds"):
         raise InputError(f"{sheet.place}: periods are in {quoted(seconds)}; give them in s.")
     if unit not in _PER_G:

@@ -9,6 +9,7 @@ Every fault is an InputError that names the file, the line, the value and the cu
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import dropwhile
 from os import PathLike
 from pathlib import Path
 
@@ -134,7 +135,7 @@ def _is_remark(row: Row) -> bool:
     """A title, a note or a ruled line, which cannot be a row of data."""
     filled = [cell for cell in row.cells if cell != ""]
     first = cell_text(filled[0])
-    if all(re.fullmatch(r"[-=:_ ]{3,}", cell_text(cell)) for cell in filled):
+    if all(re.fullmatch(r"[-=:_ ]+", cell_text(cell)) for cell in filled):
         return True
     if first.startswith(("#", "//")) and not _has_number(row):
         return True
@@ -199,6 +200,8 @@ def _refuse_long_rows(grid: Grid, rows: Sequence[Row], width: int) -> None:
 def _without_header(grid: Grid, names: Sequence[str]) -> Sheet | None:
     """Columns of numbers under no header. One that is not understood might reorder them."""
     rows = tuple(row for row in grid.rows if not _is_remark(row))
+    if grid.delimiter == " ":  # which splits a title into its words
+        rows = tuple(dropwhile(lambda r: len(r.cells) > len(names) and not _has_number(r), rows))
     if not rows or not all(_is_number(cell) for cell in rows[0].cells if cell != ""):
         return None
     margin = min(next(i for i, cell in enumerate(row.cells) if cell != "") for row in rows)

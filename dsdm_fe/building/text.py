@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import unicodedata
 from pathlib import Path
 
 from dsdm_fe.building.errors import InputError, suggestion
@@ -22,6 +23,7 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")
     | dict.fromkeys("‘’‚′´", "'")
     | dict.fromkeys("“”„″", '"')
+    | dict(zip("０１２３４５６７８９．＋－", "0123456789.+-", strict=True))
 )
 
 
@@ -32,7 +34,7 @@ def plain(text: str) -> str:
 
 def folded(text: str) -> str:
     """The text without the differences of case, spacing and typography that mean nothing."""
-    return " ".join(plain(text).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", plain(text)).casefold().split())
 
 
 def quoted(text: str) -> str:

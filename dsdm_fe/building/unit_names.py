@@ -66,7 +66,7 @@ def read_unit(text: str) -> Unit | None:
 
     Raises UnclearUnitError for a mass or a ton.
     """
-    spelt = folded(text).replace("²", "2").replace("³", "3").replace(" per ", "/")
+    spelt = folded(text).replace(" per ", "/")
     spelt = re.sub(r"\b(?:sq|square)\b[. ]*([a-z]+)", r"\g<1>2", spelt)
     size, powers = 1.0, [0, 0, 0]
     for place, part in enumerate(spelt.split("/")):
