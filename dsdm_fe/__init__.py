@@ -1,1 +1,62 @@
-"""Seismic design of precast concrete diaphragms."""
+"""Seismic design of precast concrete diaphragms.
+
+    results = dsdm_fe.run(dsdm_fe.load("garage.toml"))
+    dsdm_fe.write(results, "garage_results")
+
+The names in `__all__` are the public API. Everything in the subpackages may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from dsdm_fe.building.errors import DsdmError, EngineError, InputError, UnstableModelError
+from dsdm_fe.building.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from dsdm_fe.building.reading import load, loads, with_changes
+    from dsdm_fe.building.schema import Building
+    from dsdm_fe.design.job import run
+    from dsdm_fe.design.preflight import validate
+    from dsdm_fe.design.results import Results
+    from dsdm_fe.design.table import Table
+    from dsdm_fe.output.files import write
+
+__all__ = [
+    "Building",
+    "DsdmError",
+    "EngineError",
+    "InputError",
+    "Results",
+    "Table",
+    "UnstableModelError",
+    "__version__",
+    "load",
+    "loads",
+    "run",
+    "validate",
+    "with_changes",
+    "write",
+]
+
+# Imported on first use, so that `dsdm-fe --help` does not wait for SciPy.
+_HOMES = {
+    "Building": "building.schema",
+    "Results": "design.results",
+    "Table": "design.table",
+    "load": "building.reading",
+    "loads": "building.reading",
+    "run": "design.job",
+    "validate": "design.preflight",
+    "with_changes": "building.reading",
+    "write": "output.files",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'dsdm_fe' has no attribute {name!r}")
+        return getattr(import_module(f"dsdm_fe.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -36,7 +36,7 @@ class _Touch:
 def find_contacts(
     building: Building, slabs: Sequence[Slab], members: Sequence[Member], findings: Findings
 ) -> list[Contact]:
-    contacts = []
+    contacts: list[Contact] = []
     for index, member in enumerate(members):
         touches = [touch for slab in slabs if (touch := _touch(building, member, slab))]
         _refuse_misses(member, touches, slabs, findings)

@@ -156,3 +156,14 @@ class Columns(Entry):
     """The highest level that they reach. Left out: the roof."""
     cracking: Share = 0.7
     """Factor on the gross I."""
+
+
+class AnchorCount(Entry):
+    """The anchors of single interfaces, in place of their wall's, frame's or floor's count."""
+
+    names: tuple[Name, ...] = Field(min_length=1)
+    """Interface names, as the results give them."""
+    levels: tuple[Name, ...] | None = None
+    """Level names. Left out: all."""
+    count: Count
+    """Anchors in each interface; for a beam joint, in each unit."""

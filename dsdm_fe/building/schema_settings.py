@@ -65,8 +65,6 @@ class Analysis(Entry):
     """How a floor's joint moduli are averaged."""
     start: StartingModuli = StartingModuli.model_construct()
     """The loop's first estimate."""
-    tolerance: Share = 0.01
-    """The loop stops when no modulus moves by more than this share."""
     max_iterations: Count = 30
     """The most passes of the loop."""
     combination: Literal["CQC", "SRSS"] = "CQC"

@@ -9,6 +9,7 @@ import numpy as np
 from dsdm_fe.building.units import Kind, UnitSystem
 
 Cell = str | int | float | bool | None
+Columns = dict[str, tuple[Kind | None, Any]]
 
 
 @dataclass(frozen=True)
@@ -95,3 +96,8 @@ def _column(name: str, kind: Kind | None, values: Any, units: UnitSystem) -> Col
             size = kind.size(units)
             cells = [None if cell is None else cell / size for cell in cells]
     return Column(name, kind.label(units) if kind else "", tuple(cells))
+
+
+def table_of(units: UnitSystem, columns: Columns) -> Table:
+    """A table from each column's name, its kind and its values in kip and inch."""
+    return Table(tuple(_column(name, *column, units) for name, column in columns.items()))

@@ -1,0 +1,131 @@
+"""The main job: from a Building to its Results."""
+
+import hashlib
+from collections.abc import Iterator
+from types import MappingProxyType
+
+from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.reading import with_changes
+from dsdm_fe.building.schema import Building, concrete_moduli
+from dsdm_fe.building.schema_settings import EngineName, Method
+from dsdm_fe.building.units import PLAN, STRESS
+from dsdm_fe.design import analysis_tables, anchorage, joint_tables, load_paths, verdict
+from dsdm_fe.design.comparison import compare_with_hand
+from dsdm_fe.design.defaults import defaults_table
+from dsdm_fe.design.drift_check import drift_table
+from dsdm_fe.design.joint_demand import JointCuts
+from dsdm_fe.design.loop import Outcome, Progress, converge, design_factors
+from dsdm_fe.design.preflight import input_warnings, prepare
+from dsdm_fe.design.quantities import schedule_table
+from dsdm_fe.design.results import Results, Workings
+from dsdm_fe.design.structure import Structure
+from dsdm_fe.design.table import Table
+from dsdm_fe.fe.mesh import Mesh
+from dsdm_fe.provisions.demand import Basis
+
+
+def run(
+    building: Building,
+    *,
+    method: Method | None = None,
+    engine: EngineName | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """Analyse, size and check a building. `method` and `engine` override the model's.
+
+    `progress` is called with a few words at each stage. Raises InputError for a building that
+    makes no sense, UnstableModelError for a mechanism, and EngineError if the engine fails.
+    """
+    input_hash = hashlib.sha256(building.source.encode()).hexdigest()
+    overrides = {"analysis.method": method, "analysis.engine": engine}
+    if changes := {key: value for key, value in overrides.items() if value}:
+        building = with_changes(building, changes)
+    tell = progress or (lambda _: None)
+    layout, basis = prepare(building)
+    tell("Meshing")
+    with Structure(layout) as structure:
+        joints = JointCuts(layout, structure.cuts)
+        outcome = converge(structure, joints, basis, tell)
+        tell("Checking")
+        tables, notes = _tables(structure, joints, basis, outcome)
+    factors = design_factors(layout, basis)
+    return Results(
+        name=building.name,
+        units=building.units,
+        converged=outcome.converged,
+        failures=tuple(verdict.failures(tables, outcome.converged)),
+        warnings=(
+            *verdict.method_warnings(layout, tables),
+            *outcome.advice,
+            *dict.fromkeys(w for f in outcome.design.analysis.design_forces for w in f.warnings),
+            *input_warnings(layout, basis),
+        ),
+        assumptions=(
+            *basis.notes,
+            *_model_notes(layout, structure.mesh),
+            *layout.notes,
+            anchorage.spandrel_note(layout, basis),
+            *notes,
+        ),
+        headlines=tuple(verdict.summary_lines(layout, tables, outcome.converged)),
+        tables=MappingProxyType(tables),
+        _workings=Workings(layout, structure.mesh, basis, factors, outcome.design, input_hash),
+    )
+
+
+def _tables(
+    structure: Structure, joints: JointCuts, basis: Basis, outcome: Outcome
+) -> tuple[dict[str, Table], tuple[str, ...]]:
+    """Every table, and the hand methods' notes."""
+    layout, cuts, design = structure.layout, structure.cuts, outcome.design
+    building, analysis, factors = layout.building, design.analysis, design_factors(layout, basis)
+    interfaces = anchorage.find_interfaces(layout, cuts, joints.seam_rules, analysis, factors)
+    collector_forces, collectors = load_paths.collector_tables(layout, cuts, analysis)
+    hand = compare_with_hand(layout, design, factors)
+    tables = {
+        "design_forces": analysis_tables.design_forces_table(building, analysis),
+        "design_force_steps": analysis_tables.force_steps_table(building, analysis),
+        "joint_forces": joint_tables.joint_forces_table(layout, cuts, joints, analysis.cases),
+        "joint_checks": joint_tables.joint_checks_table(
+            layout,
+            design.schedule,
+            design.strength,
+            design.used_moduli,
+            design.demand,
+            design.checks,
+        ),
+        "schedule": schedule_table(layout, design.schedule),
+        "stiffness_modifiers": joint_tables.stiffness_modifiers_table(layout, design.used_moduli),
+        "interface_forces": anchorage.interface_forces_table(layout, interfaces, analysis),
+        "anchors": anchorage.anchors_table(layout, interfaces, analysis, basis),
+        "collector_forces": collector_forces,
+        "collectors": collectors,
+        "drift": drift_table(layout, analysis, design.drift, hand.deflections),
+        "capacity_design": load_paths.capacity_design_table(layout, design),
+        "transfer": load_paths.transfer_table(structure, joints, analysis),
+        "wall_bridging": load_paths.bridging_table(layout, cuts, design),
+        "opening_chords": load_paths.opening_chords_table(layout, design),
+        "hand_comparison": hand.joints,
+        "hand_peaks": hand.peaks,
+        "hand_interfaces": hand.interfaces,
+        "modes": analysis_tables.modes_table(building, analysis),
+        "iterations": analysis_tables.iterations_table(building, outcome.history),
+        "equilibrium": analysis_tables.equilibrium_table(building, structure.residuals),
+        "defaults": defaults_table(building, building.units),
+    }
+    return tables, hand.notes
+
+
+def _model_notes(layout: Layout, mesh: Mesh) -> Iterator[str]:
+    building = layout.building
+    units, checks, settings = building.units, building.checks, building.analysis
+    Ec, Gc = (STRESS.text(modulus, units) for modulus in concrete_moduli(building.concrete.fc))
+    yield f"φf = {checks.phi_flexure:g} and φv = {checks.phi_shear:g}; Ec = {Ec} and Gc = {Gc}."
+    yield (
+        f"The {settings.engine} engine solves {len(mesh.nodes):,} nodes, with elements up to "
+        f"{PLAN.text(mesh.size, units)} long. Walls and frames have fixed bases."
+    )
+    yield "Drift is checked under static Fpx at all levels at once, and θLFRS under Fx."
+    yield "Collectors take each line's shear as delivered evenly along the floor's depth."
+    if settings.method == "spectrum" and settings.load_pattern == "per-level":
+        yield "load_pattern has no effect on a spectrum analysis, which scales each level itself."

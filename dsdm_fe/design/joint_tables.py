@@ -1,0 +1,135 @@
+"""The tables of the precast joints."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from dsdm_fe.building.arrays import Floats, Ints
+from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.schema import concrete_moduli
+from dsdm_fe.building.units import AREA, FORCE, MOMENT, PLAN, STRESS
+from dsdm_fe.design.cases import Case, case_forces
+from dsdm_fe.design.joint_demand import JointChecks, JointCuts, JointDemand
+from dsdm_fe.design.joints import JointProperties
+from dsdm_fe.design.schedule import Schedule
+from dsdm_fe.design.table import Columns, Table, table_of
+from dsdm_fe.fe.cuts import Cuts
+
+SIDES = ("low", "high")
+
+
+def force_columns(forces: Floats, suffix: str = "") -> Columns:
+    """N, V and M from the last axis. NaN becomes an empty cell."""
+    columns: Columns = {}
+    for name, kind, values in zip(
+        "NVM", (FORCE, FORCE, MOMENT), forces.reshape(-1, 3).T, strict=True
+    ):
+        columns[name + suffix] = (kind, blank_nan(values))
+    return columns
+
+
+def blank_nan(values: Floats) -> Floats | list[float | None]:
+    if not np.isnan(values).any():
+        return values
+    return [None if math.isnan(value) else value for value in values.ravel().tolist()]
+
+
+def place_columns(layout: Layout, rows: Ints) -> Columns:
+    """The columns that say which segment each row is about."""
+    segments = layout.segments
+
+    def each(values: Sequence[object]) -> object:
+        return np.array(values, dtype=object)[rows]
+
+    return {
+        "level": (None, each([layout.level_name(s.slab) for s in segments])),
+        "floor": (None, each([layout.slabs[s.slab].floor.name for s in segments])),
+        "joint": (None, each([s.joint for s in segments])),
+        "position": (PLAN, np.array([s.position for s in segments])[rows]),
+        "segment": (None, each([s.number for s in segments])),
+    }
+
+
+def joint_forces_table(
+    layout: Layout, cuts: Cuts, joints: JointCuts, cases: Sequence[Case]
+) -> Table:
+    segment, side, case = np.indices((len(layout.segments), 2, len(cases))).reshape(3, -1)
+    columns = place_columns(layout, segment)
+    columns["side"] = (None, np.take(SIDES, side))
+    columns["case"] = (None, np.take([c.name for c in cases], case))
+    columns |= force_columns(case_forces(cases, joints.both_sides).forces)
+    columns["design_side"] = (None, np.array(joints.seam_rules, dtype=str)[segment])
+    columns["signed"] = (None, np.take([c.signed for c in cases], case))
+    columns |= force_columns(case_forces(cases, cuts.beam_share_rows).forces, "_beam")
+    return table_of(layout.building.units, columns)
+
+
+def joint_checks_table(
+    layout: Layout,
+    schedule: Schedule,
+    strength: JointProperties,
+    used_moduli: Floats,
+    demand: JointDemand,
+    checks: JointChecks,
+) -> Table:
+    segments, worst = layout.segments, checks.worst_case
+    rows = np.arange(len(segments))
+    fixed = [layout.slabs[segment.slab].floor.moduli is not None for segment in segments]
+    sides = [
+        SIDES[candidate] if rule == "worse" else rule
+        for rule, candidate in zip(demand.rules, checks.candidate[rows, worst], strict=True)
+    ]
+    columns = place_columns(layout, rows) | {
+        "from": (PLAN, [segment.extent[0] for segment in segments]),
+        "to": (PLAN, [segment.extent[1] for segment in segments]),
+        "chord_size": (None, [size.name for size in schedule.chord_size]),
+        "chord_count": (None, schedule.chord_count),
+        "connector_count": (None, schedule.connector_count),
+        "mesh_area": (AREA, schedule.mesh_area),
+        "E_eff": (STRESS, np.where(fixed, used_moduli[:, 0], strength.E_eff)),
+        "G_eff": (STRESS, np.where(fixed, used_moduli[:, 1], strength.G_eff)),
+        "E_used": (STRESS, used_moduli[:, 0]),
+        "G_used": (STRESS, used_moduli[:, 1]),
+        "Nn": (FORCE, strength.Nn),
+        "Vn": (FORCE, strength.Vn),
+        "Mn": (MOMENT, strength.Mn),
+        **force_columns(checks.forces[rows, worst]),
+        "ratio": (None, checks.worst),
+        "ratio_together": (None, checks.together.max(axis=1)),
+        "ratio_peaks": (None, checks.separate.max(axis=1)),
+        "case": (None, np.take(demand.case_names, worst)),
+        "side": (None, sides),
+        "status": (None, np.where(checks.worst <= 1, "pass", "fail")),
+    }
+    return table_of(layout.building.units, columns)
+
+
+def stiffness_modifiers_table(layout: Layout, used_moduli: Floats) -> Table:
+    """One row a floor and level, for a program whose shells have the concrete's own E and G.
+
+    The moduli are harmonic means, as the joints act in series. Local axis 1 is x, and 2 is y.
+    """
+    Ec, Gc = concrete_moduli(layout.building.concrete.fc)
+    owner = np.array([segment.slab for segment in layout.segments])
+    length = np.array([segment.length for segment in layout.segments])
+    slabs = [slab for slab in layout.slabs if slab.index in owner]
+    E, G = np.reshape(
+        [
+            1 / np.average(1 / used_moduli[owner == s.index], 0, length[owner == s.index])
+            for s in slabs
+        ],
+        (-1, 2),
+    ).T
+    along = np.minimum(E * [slab.floor.span_modulus_ratio for slab in slabs], np.maximum(E, Ec))
+    across_x = [slab.across == 0 for slab in slabs]
+    columns: Columns = {
+        "level": (None, [layout.level_name(slab.index) for slab in slabs]),
+        "floor": (None, [slab.floor.name for slab in slabs]),
+        "E_eff": (STRESS, E),
+        "G_eff": (STRESS, G),
+        "f11": (None, np.where(across_x, E, along) / Ec),
+        "f22": (None, np.where(across_x, along, E) / Ec),
+        "f12": (None, G / Gc),
+    }
+    return table_of(layout.building.units, columns)

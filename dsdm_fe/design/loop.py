@@ -1,0 +1,183 @@
+"""The stiffness loop: analyse, size, and repeat until the steel and the moduli agree."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsdm_fe.building.arrays import Floats
+from dsdm_fe.building.layout import Layout
+from dsdm_fe.design.analysis import Analysis, analyse
+from dsdm_fe.design.drift_check import DriftChecks, check_drift
+from dsdm_fe.design.joint_demand import JointChecks, JointCuts, JointDemand, check_joints
+from dsdm_fe.design.joints import JointProperties, joint_properties
+from dsdm_fe.design.moduli import analysis_moduli, first_estimate
+from dsdm_fe.design.schedule import Schedule
+from dsdm_fe.design.sizing import Sizer
+from dsdm_fe.design.structure import Structure
+from dsdm_fe.provisions.demand import Basis
+from dsdm_fe.provisions.interaction import Demand, Factors
+
+Progress = Callable[[str], None]
+
+# Hundreds of joints can wander between near-equal schedules without repeating one exactly.
+# After this many passes steel is only added, which must end.
+FREE_PASSES = 8
+
+
+@dataclass(frozen=True)
+class Pass:
+    iteration: int
+    max_change: float
+    """The largest change of a modulus that this pass's steel calls for, as a share."""
+    max_ratio: float
+    cost: float
+    joints_changed: int
+    action: str
+
+
+@dataclass(frozen=True)
+class Design:
+    """Some steel, with the analysis that it was checked by."""
+
+    schedule: Schedule
+    strength: JointProperties
+    used_moduli: Floats
+    analysis: Analysis
+    demand: JointDemand
+    checks: JointChecks
+    drift: DriftChecks
+
+
+@dataclass(frozen=True)
+class Outcome:
+    design: Design
+    converged: bool
+    """Whether the analysis has the steel's own moduli, and the sizer would change nothing."""
+    history: tuple[Pass, ...]
+    advice: tuple[str, ...]
+
+
+def design_factors(layout: Layout, basis: Basis) -> Factors:
+    checks = layout.building.checks
+    return Factors(checks.phi_flexure, checks.phi_shear, basis.omega_v)
+
+
+def own_moduli(layout: Layout, strength: JointProperties) -> Floats:
+    return analysis_moduli(layout, np.column_stack([strength.E_eff, strength.G_eff]))
+
+
+class SteelSearch:
+    """Proposes each pass's steel, and makes sure that the proposals come to rest."""
+
+    def __init__(self, size: Callable[[Demand, Schedule | None], Schedule]) -> None:
+        self._size = size
+        self._tried: list[Schedule] = []
+        self._least: Schedule | None = None
+
+    def propose(self, demand: Demand, least: Schedule | None = None) -> tuple[Schedule, str]:
+        """The next steel, no lighter than `least`, and a word on how it was found."""
+        action = "resized"
+        if least is not None:
+            self._hold(least)
+            action = "stiffened for drift"
+        elif len(self._tried) >= FREE_PASSES:
+            self._hold(self._tried[-1])
+            action = "only added steel"
+        proposed = self._size(demand, self._least)
+        if self._tried and proposed == self._tried[-1]:
+            return proposed, "unchanged"
+        if proposed in self._tried:
+            for member in self._tried[self._tried.index(proposed) :]:
+                self._hold(member)
+            proposed, action = self._size(demand, self._least), "resolved a cycle"
+            if proposed == self._tried[-1]:
+                return proposed, action
+        self._tried.append(proposed)
+        return proposed, action
+
+    def _hold(self, schedule: Schedule) -> None:
+        self._least = schedule if self._least is None else self._least.at_least(schedule)
+
+
+def converge(structure: Structure, joints: JointCuts, basis: Basis, progress: Progress) -> Outcome:
+    layout = structure.layout
+    sizer, factors = Sizer(layout), design_factors(layout, basis)
+    search = SteelSearch(lambda demand, least: sizer.size(demand, factors, least))
+    steel: Schedule | None = None
+    used = analysis_moduli(layout, np.tile(first_estimate(layout), (len(layout.segments), 1)))
+    if not sizer.has_open_steel:
+        steel, _ = search.propose(Demand.of_forces(np.zeros((len(layout.segments), 1, 3))))
+        used = own_moduli(layout, joint_properties(layout, steel))
+
+    history: list[Pass] = []
+    unstiffened: Design | None = None
+    for iteration in range(1, layout.building.analysis.max_iterations + 1):
+        progress(f"Pass {iteration} of the stiffness loop")
+        analysis = analyse(structure, basis, structure.moduli_map.cell_moduli(used))
+        demand = joints.demand(analysis.cases)
+        proposed, action = search.propose(demand.governing)
+        checked = proposed if steel is None else steel
+        strength = joint_properties(layout, checked)
+        checks, drift = check_joints(demand, strength, factors), check_drift(layout, analysis)
+        design = Design(checked, strength, used, analysis, demand, checks, drift)
+        if proposed == steel and drift.failed.any():
+            unstiffened = unstiffened or design
+            proposed, action = search.propose(demand.governing, _stiffer(layout, sizer, design))
+        following = own_moduli(layout, joint_properties(layout, proposed))
+        history.append(_record(iteration, design, proposed, following, sizer, action))
+        if converged := proposed == steel:
+            break
+        steel, used = proposed, following
+
+    advice = []
+    if unstiffened and design.drift.failed.any():
+        advice.append(
+            "No steel that the model allows brings the drift within its limit; shorten the span "
+            "with another wall or frame, stiffen the walls, or allow more steel."
+        )
+        if unstiffened.schedule != design.schedule:
+            # Steel that was added in vain is of no use to anyone.
+            design, converged = unstiffened, True
+            action = "returned to the steel that strength needs"
+            history.append(
+                _record(
+                    len(history) + 1, design, design.schedule, design.used_moduli, sizer, action
+                )
+            )
+    advice += sizer.advice(design.demand.governing, factors, design.schedule)
+    return Outcome(design, converged, tuple(history), tuple(advice))
+
+
+def _stiffer(layout: Layout, sizer: Sizer, design: Design) -> Schedule:
+    """More steel in every span that fails its drift check."""
+    stiffer = design.schedule
+    for index in np.flatnonzero(design.drift.failed):
+        span = layout.spans[index]
+        inside = [
+            number
+            for number, segment in enumerate(layout.segments)
+            if segment.slab in span.slabs
+            and (
+                segment.normal == span.direction
+                or span.extent[0] <= segment.position <= span.extent[1]
+            )
+        ]
+        # The units' own flexibility stays, so the moduli grow more slowly than the steel.
+        factor = float(design.drift.usage[index]) ** 1.25
+        stiffer = stiffer.at_least(sizer.stiffened(design.schedule, inside, factor, factor))
+    return stiffer
+
+
+def _record(
+    iteration: int, design: Design, proposed: Schedule, moduli: Floats, sizer: Sizer, action: str
+) -> Pass:
+    changed = sum(design.schedule.segment(i) != proposed.segment(i) for i in range(len(proposed)))
+    return Pass(
+        iteration=iteration,
+        max_change=float(np.abs(moduli / design.used_moduli - 1).max(initial=0.0)),
+        max_ratio=float(design.checks.ratios.max(initial=0.0)),
+        cost=sizer.cost(proposed),
+        joints_changed=changed,
+        action=action,
+    )

@@ -1,0 +1,162 @@
+"""Reads the result tables for what fails, what deserves a warning, and what governs."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from dsdm_fe.building.layout import Layout
+from dsdm_fe.design.table import Table
+
+Tables = Mapping[str, Table]
+Row = dict[str, Any]
+
+TRANSFER_WARNING_SHARE = 0.10
+
+
+def largest(table: Table, column: str) -> Row:
+    """The first row with the largest value. The table must have rows."""
+    values = [round(value, 9) for value in table[column]]
+    index = values.index(max(values))
+    return {one.name: one.values[index] for one in table.columns}
+
+
+def joint_place(row: Row) -> str:
+    segment = f", segment {row['segment']}" if row["segment"] > 1 else ""
+    return f'joint {row["joint"]}{segment} of "{row["floor"]}" at {row["level"]}'
+
+
+def span_place(row: Row) -> str:
+    return f'"{row["floor"]}" at {row["level"]} under {row["direction"]} load'
+
+
+def listed(items: Iterable[str], most: int = 4) -> str:
+    distinct = list(dict.fromkeys(items))
+    more = f" and {len(distinct) - most} more" if len(distinct) > most else ""
+    return ", ".join(distinct[:most]) + more
+
+
+def joint_failures(checks: Table) -> Iterator[str]:
+    if failed := checks.where(status="fail"):
+        worst = largest(failed, "ratio")
+        yield (
+            f"The interaction check fails at {len(failed)} of {len(checks)} joints; the worst is "
+            f"{joint_place(worst)}, with a ratio of {worst['ratio']:.3f}."
+        )
+
+
+def failures(tables: Tables, converged: bool) -> Iterator[str]:
+    if not converged:
+        yield (
+            "The stiffness loop did not converge, so the steel and the forces do not belong "
+            "together; raise analysis.max_iterations."
+        )
+    yield from joint_failures(tables["joint_checks"])
+    if failed := tables["drift"].where(status="fail"):
+        worst = largest(failed, "ratio")
+        yield (
+            f"The drift check fails in {len(failed)} of {len(tables['drift'])} spans; the worst is "
+            f"{span_place(worst)}, with θdia = {worst['theta_dia']:.4f} and "
+            f"θLFRS = {worst['theta_lfrs']:.4f}."
+        )
+    if failed := tables["anchors"].where(status="fail"):
+        worst = largest(failed, "ratio")
+        yield (
+            f"The anchors fail at {len(failed)} of {len(tables['anchors'])} interfaces; "
+            f'"{worst["name"]}" at {worst["level"]} has {worst["count"]} for each {worst["per"]} '
+            f"and needs {worst['needed']:.1f}."
+        )
+
+
+def method_warnings(layout: Layout, tables: Tables) -> Iterator[str]:
+    """What the methodology does not cover, or advises against."""
+    building = layout.building
+    option = building.seismic.option
+    if heavy := [row for row in tables["transfer"] if row["share"] > TRANSFER_WARNING_SHARE]:
+        worst = max(heavy, key=lambda row: row["share"])
+        cure = "The cases x+transfer and y+transfer take them with Ω0"
+        if not building.analysis.transfer_overstrength:
+            cure = "Set analysis.transfer_overstrength = true to add cases that take them with Ω0"
+        places = listed(f'"{row["floor"]}" at {row["level"]}' for row in heavy)
+        yield (
+            f"Transfer forces, for which the design forces were not calibrated, pass 10% of the "
+            f"peak in {places}; they reach {worst['share']:.0%} in {span_place(worst)}. {cure}."
+        )
+    if bridging := tables["wall_bridging"]:
+        worst = largest(bridging, "share")
+        places = listed(f'"{row["wall"]}" at joint {row["joint"]}' for row in bridging)
+        advice = ""
+        if option != "EDO":
+            advice = f" The methodology advises against this under the {option}."
+        yield (
+            f"Walls bridge precast joints ({places}) and take up to {worst['share']:.0%} of the "
+            f"chord force there, which gathers opening at the next free joint.{advice}"
+        )
+    untopped = [f.name for f in building.floors if f.unit == "hollow-core" and not f.topped]
+    if untopped:
+        yield f"The methodology does not cover untopped hollow core ({listed(untopped)})."
+    if opened := [floor.name for floor in building.floors if floor.openings]:
+        yield (
+            f"The corners of openings are not checked ({listed(opened)}); opening_chords lists the "
+            "chords beside them, and how far each must run past."
+        )
+    if exceeded := tables["drift"].where(status="warning"):
+        worst = largest(exceeded, "ratio")
+        yield (
+            f"The drift passes its limit in {len(exceeded)} spans where the check is not required; "
+            f"the worst is {span_place(worst)}, with θdia = {worst['theta_dia']:.4f}."
+        )
+    if option != "EDO" and (weak := tables["capacity_design"].where(status="advisory")):
+        yield (
+            f"Shear may yield before flexure at {len(weak)} span ends "
+            f"({listed(map(span_place, weak), 2)}); see capacity_design, and add connectors there."
+        )
+    if modes := tables["modes"] if building.analysis.method == "spectrum" else None:
+        reached = min(modes["cumulative_x"][-1], modes["cumulative_y"][-1])
+        if reached < 0.9:
+            yield f"The modes move only {reached:.0%} of the mass; the rest acts statically at Sa(0)."
+
+
+def joint_line(checks: Table) -> str:
+    if not checks:
+        return "Joints: the floors have none."
+    worst = largest(checks, "ratio")
+    return f"Joints: ratio {worst['ratio']:.3f} at {joint_place(worst)}, case {worst['case']}."
+
+
+def summary_lines(layout: Layout, tables: Tables, converged: bool) -> Iterator[str]:
+    yield joint_line(tables["joint_checks"])
+    span = largest(tables["drift"], "ratio")
+    yield (
+        f"Drift: {span['ratio']:.0%} of its limit (θdia {span['theta_dia']:.4f}, "
+        f"θLFRS {span['theta_lfrs']:.4f}) in {span_place(span)}."
+    )
+    anchor = largest(tables["anchors"], "ratio")
+    yield (
+        f'Anchors: ratio {anchor["ratio"]:.3f} at "{anchor["name"]}" at {anchor["level"]}, '
+        f"with {anchor['count']} for each {anchor['per']}."
+    )
+    passes = tables["iterations"]
+    count = f"{len(passes)} pass{'es' if len(passes) > 1 else ''}"
+    changes = ", ".join(f"{change:.1%}" for change in passes["max_change"])
+    yield f"Loop: {'converged' if converged else 'NOT converged'} in {count}; moduli moved {changes}."
+    if comparison := tables["hand_comparison"]:
+        flagged = {
+            (row["level"], row["floor"], row["joint"], row["segment"])
+            for row in comparison.where(hand_less_safe=True)
+        }
+        yield (
+            f"Hand ({layout.building.hand.aid}): {_hand_peaks(tables['hand_peaks'])}; it is the "
+            f"less safe at {len(flagged)} of {len(tables['joint_checks'])} joints."
+        )
+
+
+def _hand_peaks(peaks: Table) -> str:
+    parts = [
+        f"{name} {row[f'{name}_difference']:+.0%}"
+        for name in "NVM"
+        if (row := largest(peaks, name))[f"{name}_difference"] is not None
+    ]
+    return (
+        f"its peaks differ from the model's by {', '.join(parts)}"
+        if parts
+        else "no peak to compare"
+    )

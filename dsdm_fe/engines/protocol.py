@@ -1,0 +1,35 @@
+"""What every engine offers."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from dsdm_fe.building.arrays import Floats
+from dsdm_fe.fe.mesh import Moduli
+
+
+@dataclass(frozen=True)
+class Response:
+    displacements: Floats
+    """(nodes, 3, cases): ux, uy and uz."""
+    forces: Floats
+    """(slots, 3, cases): Fx, Fy and Mz of K·u, the force that each node puts on each element."""
+
+
+class Engine(Protocol):
+    """Opened once on a mesh, and solved again with new moduli and loads.
+
+    Methods raise UnstableModelError for a singular stiffness, and EngineError if the engine dies.
+    """
+
+    def set_moduli(self, moduli: Moduli) -> None: ...
+
+    def solve(self, loads: Floats) -> Response:
+        """The response to (nodes, 2, cases) horizontal forces."""
+
+    def modes(self, count: int) -> tuple[Floats, Floats]:
+        """The lowest ω², rising, and their (nodes, 2, modes) shapes with unit modal mass.
+
+        Shapes need only be right at nodes with mass. Fewer come back if the mesh has no more.
+        """
+
+    def close(self) -> None: ...

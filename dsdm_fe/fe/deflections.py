@@ -1,0 +1,91 @@
+"""Reads the spans' deflections and their supports' story drifts from displacements."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsdm_fe.building.arrays import Floats, Ints
+from dsdm_fe.building.layout import Layout, Span
+from dsdm_fe.fe.mesh import Mesh
+from dsdm_fe.fe.sections import node_sets
+
+
+@dataclass(frozen=True)
+class SpanMovement:
+    """Arrays over the layout's spans, each under load in its own direction."""
+
+    deflection: Floats
+    worst_drift_ratio: Floats
+    """The story drift ratio of the worse supporting line."""
+    mean_drift: Floats
+    """The mean story drift of the supporting lines."""
+    mean_displacement: Floats
+    """The mean displacement of the supporting lines."""
+
+
+class SpanGauges:
+    def __init__(self, layout: Layout, mesh: Mesh) -> None:
+        self._layout, self._mesh = layout, mesh
+        pairs, count = mesh.contact_pairs, len(mesh.nodes)
+        self._at_floor = node_sets([p.member for p in pairs], count, [p.share for p in pairs])
+        stories = [self._story(index) for index in range(len(layout.contacts))]
+        self._story_drift = node_sets([s[0] for s in stories], count, [s[1] for s in stories])
+        self._heights = np.array([s[2] for s in stories])
+        self._profiles = [self._profile(span) for span in layout.spans]
+
+    def _story(self, index: int) -> tuple[Ints, Floats, float]:
+        """The nodes and weights that give a member's drift over the story below a contact."""
+        contact = self._layout.contacts[index]
+        uprights = self._mesh.uprights[contact.member]
+        z = self._mesh.nodes[uprights, 2].mean(axis=0)
+        top = contact.elevation
+        bottom = max(top - self._layout.story_height(contact.level), 0.0)
+        rows = np.arange(len(z))
+        upper, lower = (
+            np.maximum(1 - np.abs(rows - np.interp(at, z, rows)), 0) for at in (top, bottom)
+        )
+        return uprights.ravel(), np.tile(upper - lower, len(uprights)) / len(uprights), top - bottom
+
+    def _profile(self, span: Span) -> tuple[Floats, Ints, Ints, Floats]:
+        """A span's stations, and each node's station and share of the depth there."""
+        floors, xyz = self._mesh.membranes, self._mesh.nodes
+        cells = floors.cells[np.isin(floors.slab, span.slabs)]
+        depth = np.repeat(np.ptp(xyz[cells, span.direction], axis=1), 4)
+        along = xyz[cells.ravel(), 1 - span.direction]
+        inside = (span.extent[0] <= along) & (along <= span.extent[1])
+        stations, station = np.unique(along[inside], return_inverse=True)
+        share = depth[inside] / np.bincount(station, depth[inside])[station]
+        return stations, cells.ravel()[inside], station, share
+
+    def read(self, along_load: Floats) -> SpanMovement:
+        """From (nodes, 2): ux under load along x, and uy under load along y."""
+        at_floor, drift = self._at_floor @ along_load, self._story_drift @ along_load
+        rows = []
+        for span, (stations, nodes, station, share) in zip(
+            self._layout.spans, self._profiles, strict=True
+        ):
+            lines = [list(support.contacts) for support in span.supports]
+            moved = [at_floor[line, span.direction].mean() for line in lines]
+            chord = np.interp(stations, [support.position for support in span.supports], moved)
+            profile = np.bincount(station, share * along_load[nodes, span.direction])
+            drifts = [drift[line, span.direction] for line in lines]
+            ratios = [
+                (d / self._heights[line]).mean() for d, line in zip(drifts, lines, strict=True)
+            ]
+            mean_drift = np.mean([abs(d.mean()) for d in drifts])
+            rows.append(
+                (np.abs(profile - chord).max(), np.abs(ratios).max(), mean_drift, np.mean(moved))
+            )
+        return SpanMovement(*np.array(rows).T)
+
+
+def membrane_forces(mesh: Mesh, forces: Floats) -> Floats:
+    """(cells, 3, cases): each floor cell's mean Nxx, Nyy and Nxy per length, for pictures only."""
+    plan = mesh.nodes[mesh.membranes.cells, :2] - mesh.membrane_centres[:, None, :2]
+    first, second = plan[:, 2] - plan[:, 0], plan[:, 3] - plan[:, 1]
+    area = (first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]) / 2
+    nodal = forces[: mesh.slot_starts[0]].reshape(len(plan), 4, 3, -1)
+    moments = [
+        (nodal[:, :, i] * plan[:, :, j, None]).sum(axis=1) for i, j in ((0, 0), (1, 1), (0, 1))
+    ]
+    return np.asarray(np.stack(moments, axis=1) / area[:, None, None])

@@ -1,0 +1,1 @@
+"""Element stiffness matrices, as pure functions over arrays of elements."""

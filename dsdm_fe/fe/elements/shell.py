@@ -1,0 +1,58 @@
+"""The flat shell: QM6 in plane and the MITC4 plate (Bathe and Dvorkin, 1985) out of plane."""
+
+import numpy as np
+
+from dsdm_fe.building.arrays import Floats
+from dsdm_fe.fe.elements import quad
+from dsdm_fe.fe.elements.membrane import plane_stiffness
+
+_IN_PLANE = (6 * np.arange(4)[:, None] + [0, 1]).ravel()
+_OUT_OF_PLANE = (6 * np.arange(4)[:, None] + [2, 3, 4]).ravel()
+
+
+def plate_stiffness(corners: Floats, thickness: Floats, E: Floats, G: Floats) -> Floats:
+    """(elements, 12, 12) over (w, rx, ry) at each corner, with Poisson's ratio 0."""
+    bending = np.column_stack([E, E, G]) * thickness[:, None] ** 3 / 12
+    shear = np.column_stack([G, G]) * thickness[:, None] / 1.2
+    # Shear strain is sampled at the middles of the edges only, which keeps thin plates from locking.
+    tied = [[_edge_shear(corners, direction, side) for side in (-1.0, 1.0)] for direction in (0, 1)]
+    stiffness = np.zeros((len(corners), 12, 12))
+    for point in quad.GAUSS_POINTS:
+        natural = quad.shape_slopes(point)
+        inverse, determinant = quad.inverse_and_determinant(natural @ corners)
+        strains = quad.strain_matrix(inverse @ natural)
+        curvature = np.zeros((len(corners), 3, 12))
+        curvature[:, :, 2::3], curvature[:, :, 1::3] = strains[:, :, 0::2], -strains[:, :, 1::2]
+        covariant = [
+            (low * (1 - across) + high * (1 + across)) / 2
+            for (low, high), across in zip(tied, point[::-1], strict=True)
+        ]
+        slip = inverse @ np.stack(covariant, axis=1)
+        stiffness += quad.weighted_square(curvature, bending * determinant[:, None])
+        stiffness += quad.weighted_square(slip, shear * determinant[:, None])
+    return stiffness
+
+
+def _edge_shear(corners: Floats, direction: int, side: float) -> Floats:
+    """(elements, 12): the transverse shear strain along ξ or η at the middle of one edge."""
+    point = np.array([0.0, side] if direction == 0 else [side, 0.0])
+    slopes, values = quad.shape_slopes(point)[direction], quad.shape_values(point)
+    tangent = slopes @ corners
+    row = np.zeros((len(corners), 12))
+    row[:, 0::3] = slopes
+    row[:, 1::3] = -tangent[:, 1:] * values
+    row[:, 2::3] = tangent[:, :1] * values
+    return row
+
+
+def shell_stiffness(xyz: Floats, axis: Floats, thickness: Floats, moduli: Floats) -> Floats:
+    """(elements, 24, 24) over the six global freedoms of each corner; none resists drilling."""
+    axes, corners = quad.local_frame(xyz, axis)
+    local = np.zeros((len(xyz), 24, 24))
+    rigidity = moduli[:, [0, 0, 1]] * thickness[:, None]
+    local[:, _IN_PLANE[:, None], _IN_PLANE] = plane_stiffness(corners, rigidity)
+    local[:, _OUT_OF_PLANE[:, None], _OUT_OF_PLANE] = plate_stiffness(
+        corners, thickness, moduli[:, 2], moduli[:, 3]
+    )
+    to_local = quad.block_diagonal(axes, 8)
+    return to_local.swapaxes(1, 2) @ local @ to_local

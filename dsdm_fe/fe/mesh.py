@@ -1,0 +1,160 @@
+"""A finite element mesh as plain arrays, with named sets.
+
+A node has six freedoms: ux, uy, uz, rx, ry, rz. A *slot* is one corner of one element. Slots
+are numbered through the membranes, shells, beams and springs in turn.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from dsdm_fe.building.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Membranes:
+    """The floors' quads. Their moduli change from pass to pass, and come separately."""
+
+    cells: Ints
+    axis: Floats
+    """(cells, 3): the unit vector, in the cell's plane, across the joints."""
+    thickness: Floats
+    mass: Floats
+    """(cells, 4): the mass lumped at each corner."""
+    level: Ints
+    """The level whose mass and acceleration the cell takes."""
+    slab: Ints
+    unit: Ints
+    """The precast unit, numbered through the whole building."""
+
+
+@dataclass(frozen=True)
+class Moduli:
+    """The membranes' moduli: each cell lies in a zone, and each zone has one material."""
+
+    zone: Ints
+    values: Floats
+    """(zones, 3): E across the joints, E along the units, and G."""
+
+
+@dataclass(frozen=True)
+class Shells:
+    """The walls' quads, with Poisson's ratio 0 and their cracking factors applied."""
+
+    cells: Ints
+    axis: Floats
+    """(cells, 3): the horizontal unit vector along the wall."""
+    thickness: Floats
+    moduli: Floats
+    """(cells, 4): E and G in plane, then E and G for plate action."""
+    member: Ints
+
+
+@dataclass(frozen=True)
+class Beams:
+    """Timoshenko members. Local x runs from the first node to the second."""
+
+    cells: Ints
+    side: Floats
+    """(cells, 3): the local y axis."""
+    section: Floats
+    """(cells, 7): E, G, A, shear area, J, Iy, Iz."""
+    member: Ints
+    """The layout's member, or -1 for a gravity column."""
+    in_floor: Bools
+    """Whether it lies in a floor's plane, rather than standing upright."""
+
+
+@dataclass(frozen=True)
+class Springs:
+    """Horizontal springs from a floor node to a wall node, which may differ in elevation."""
+
+    cells: Ints
+    stiffness: Floats
+    """(cells, 2): along x and along y."""
+    contact: Ints
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """The nodes by which a member meets a floor, pair by pair."""
+
+    floor: Ints
+    member: Ints
+    share: Floats
+    """Each pair's share of the contact's length."""
+
+
+@dataclass(frozen=True)
+class Mesh:
+    nodes: Floats
+    held: Bools
+    """(nodes, 6): supported freedoms. Others may have no stiffness, as a floor's rz has none."""
+    ties: Ints
+    """(ties, 2): a floor node and a member node that share ux and uy."""
+    membranes: Membranes
+    shells: Shells
+    beams: Beams
+    springs: Springs
+    seam_nodes: tuple[Ints, ...]
+    """The nodes on each of the layout's segments, then on each of its beam joints."""
+    contact_pairs: tuple[Pairs, ...]
+    post_nodes: tuple[Ints, ...]
+    """The floor nodes that each gravity column is pinned to."""
+    uprights: tuple[Ints, ...]
+    """For each member, its (vertical lines, rows) of nodes from the base up; empty for a beam."""
+    size: float
+    """The longest element side that was allowed."""
+
+    @cached_property
+    def slot_nodes(self) -> Ints:
+        blocks = (self.membranes, self.shells, self.beams, self.springs)
+        return np.concatenate([block.cells.ravel() for block in blocks])
+
+    @cached_property
+    def slot_starts(self) -> tuple[int, int, int]:
+        """The first slot of the shells, of the beams and of the springs."""
+        shells = self.membranes.cells.size
+        beams = shells + self.shells.cells.size
+        return shells, beams, beams + self.beams.cells.size
+
+    @cached_property
+    def tie_group(self) -> Ints:
+        """For each node, a label that it shares with every node tied to it."""
+        return linked_groups(len(self.nodes), self.ties[:, 0], self.ties[:, 1])
+
+    @cached_property
+    def lumping(self) -> sparse.csr_array:
+        """Sums values at the membranes' slots into their nodes."""
+        return incidence(self.membranes.cells.ravel(), len(self.nodes))
+
+    @cached_property
+    def node_mass(self) -> Floats:
+        return np.asarray(self.lumping @ self.membranes.mass.ravel())
+
+    @cached_property
+    def membrane_centres(self) -> Floats:
+        return np.asarray(self.nodes[self.membranes.cells].mean(axis=1))
+
+
+def incidence(rows: Ints, row_count: int) -> sparse.csr_array:
+    """The matrix with a 1 in each column i at row `rows[i]`."""
+    columns = np.arange(len(rows))
+    return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=(row_count, len(rows)))
+
+
+def linked_groups(count: int, first: Ints, second: Ints) -> Ints:
+    """Labels from 0 for `count` things, equal wherever a chain of links joins two of them."""
+    links = sparse.coo_array((np.ones(len(first), dtype=bool), (first, second)), (count, count))
+    return np.asarray(connected_components(links, directed=False)[1], dtype=np.intp)
+
+
+def distinct_rows(rows: Floats) -> tuple[Ints, Ints]:
+    """One index for each distinct row, and for each row the number of its kind."""
+    packed = np.ascontiguousarray(rows + 0.0)  # adding zero makes -0.0 the same bytes as 0.0
+    keys = packed.view(np.dtype((np.void, packed.itemsize * packed.shape[1]))).ravel()
+    _, first, kind = np.unique(keys, return_index=True, return_inverse=True)
+    return first, kind

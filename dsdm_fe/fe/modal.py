@@ -1,0 +1,69 @@
+"""Chooses the modes of a response-spectrum analysis, and correlates them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsdm_fe.building import limits
+from dsdm_fe.building.arrays import Floats
+
+# Mass on very stiff walls may never reach the target. Modes this short move with the ground.
+RIGID_PERIOD = 0.02
+# Frequencies closer than this share are one cluster, which is kept or left whole.
+CLUSTER_GAP = 1e-3
+DAMPING = 0.05
+
+
+@dataclass(frozen=True)
+class Modes:
+    periods: Floats
+    shapes: Floats
+    """(nodes, 2, modes), with unit modal mass."""
+    participation: Floats
+    """(2, modes): Γ along x and y."""
+    mass_shares: Floats
+    """(2, modes): effective mass over the total."""
+
+
+def find_modes(
+    solve: Callable[[int], tuple[Floats, Floats]],
+    node_mass: Floats,
+    mass_target: float,
+    least: int = 1,
+    first_try: int = 12,
+) -> Modes:
+    """The fewest modes, and at least `least`, in which the target mass acts both ways."""
+    limits.MODES.check(least, "lower analysis.modes")
+    asked = max(first_try, least + 2)
+    while True:
+        eigenvalues, shapes = solve(asked)
+        periods = 2 * np.pi / np.sqrt(np.abs(eigenvalues))
+        participation = np.tensordot(node_mass, shapes, axes=1)
+        shares = participation**2 / node_mass.sum()
+        enough = (shares.cumsum(axis=1) >= mass_target).all(axis=0) | (periods < RIGID_PERIOD)
+        enough[: least - 1] = False
+        ends_cluster = np.append(periods[1:] < periods[:-1] * (1 - CLUSTER_GAP), False)
+        stops = np.flatnonzero(enough & ends_cluster)
+        if len(stops) or len(periods) < asked:
+            kept = slice(stops[0] + 1 if len(stops) else None)
+            return Modes(periods[kept], shapes[..., kept], participation[:, kept], shares[:, kept])
+        limits.MODES.check(asked + 1, "lower analysis.mass_target")
+        asked = min(2 * asked, limits.MODES.most)
+
+
+def correlation(periods: Floats, combination: str) -> Floats:
+    """ρ of the modes (Der Kiureghian, 1981) and, last, of the uncorrelated residual mode."""
+    rho = np.eye(len(periods) + 1)
+    if combination == "CQC":
+        r, z = periods[:, None] / periods, DAMPING
+        rho[:-1, :-1] = (
+            8 * z**2 * (1 + r) * r**1.5 / ((1 - r**2) ** 2 + 4 * z**2 * r * (1 + r) ** 2)
+        )
+    return rho
+
+
+def with_residual(modes: Modes) -> Floats:
+    """The shapes and then, for x and for y, the part of a rigid movement that they leave out."""
+    residual = np.eye(2) - modes.shapes @ modes.participation.T
+    return np.concatenate([modes.shapes, residual], axis=2)

@@ -1,0 +1,1 @@
+"""The hand procedures for a flexible roof on rigid walls."""

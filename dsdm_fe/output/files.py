@@ -1,0 +1,59 @@
+"""Writes a run's results folder."""
+
+import json
+from collections import defaultdict
+from os import PathLike
+from pathlib import Path
+
+from dsdm_fe.building.version import VERSION
+from dsdm_fe.design.results import Results
+from dsdm_fe.design.table import Table
+from dsdm_fe.output.designed import designed_toml
+from dsdm_fe.output.folder import staged
+from dsdm_fe.output.tables import write_tables
+from dsdm_fe.output.vtk import write_vtu
+
+REPORT_FILES = ("report.html", "results.xlsx")
+
+
+def write(results: Results, folder: str | PathLike[str], *, report: bool = True) -> None:
+    """Write every results file into `folder`; without `report`, no report and no workbook.
+
+    Raises InputError if the folder cannot be written.
+    """
+    workings = results._workings
+    building = workings.layout.building
+    heading = {
+        "program": f"dsdm_fe {VERSION}",
+        "input_sha256": workings.input_hash,
+        "name": results.name,
+        "units": results.units,
+        "method": building.analysis.method,
+        "engine": building.analysis.engine,
+        "passed": results.passed,
+        "converged": results.converged,
+        "summary": results.headlines,
+        "failures": results.failures,
+        "warnings": results.warnings,
+        "assumptions": results.assumptions,
+    }
+    model = building.folder / building.file_name
+    with staged(Path(folder), REPORT_FILES, keep=[model]) as scratch:
+        write_tables(heading, results.tables, scratch)
+        write_vtu(workings, scratch / "model.vtu")
+        designed = designed_toml(workings.layout, workings.design.schedule)
+        designed += _anchor_entries(results.tables["anchors"])
+        (scratch / "designed.toml").write_text(designed, encoding="utf-8")
+
+
+def _anchor_entries(anchors: Table) -> str:
+    """`[[anchors]]` entries for the anchors that were sized."""
+    names: dict[tuple[str, int], list[str]] = defaultdict(list)
+    for row in anchors.where(sized=True):
+        names[row["level"], row["count"]].append(row["name"])
+    entries = [
+        f"[[anchors]]\nnames = {json.dumps(group, ensure_ascii=False)}\n"
+        f"levels = {json.dumps([level], ensure_ascii=False)}\ncount = {count}\n"
+        for (level, count), group in names.items()
+    ]
+    return "\n# The anchors chosen by dsdm-fe.\n" + "\n".join(entries) if entries else ""
