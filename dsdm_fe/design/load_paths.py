@@ -84,7 +84,7 @@ def transfer_table(structure: Structure, joints: JointCuts, analysis: Analysis) 
         cases = [Case("", k, (Term.static(part[:, :, k]),)) for part in parts for k in (0, 1)]
         forces = np.abs(joints.demand(cases).forces).max(axis=1)
         depth = np.array([segment.length for segment in layout.segments])[:, None]
-        # N and M count through the chord force, so that a floor with next to no N raises no alarm.
+        # N and M count through the chord force, so that a tiny N raises no alarm.
         effects = np.stack([forces[..., 2] / depth + forces[..., 0] / 2, forces[..., 1]], axis=2)
         owner = np.array([segment.slab for segment in layout.segments])
         for slab in np.unique(owner):

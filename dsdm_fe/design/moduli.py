@@ -17,7 +17,7 @@ def first_estimate(layout: Layout) -> Floats:
 
 
 def analysis_moduli(layout: Layout, joint_moduli: Floats) -> Floats:
-    """(segments, E and G) as the analysis uses them: fixed by the model, or averaged by its rule."""
+    """(segments, E and G) as analysed: fixed by the model, or averaged by its rule."""
     used = joint_moduli.copy()
     rule = layout.building.analysis.averaging
     by_slab: dict[int, list[int]] = defaultdict(list)

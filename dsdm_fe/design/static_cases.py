@@ -30,7 +30,9 @@ def each_way(forces: Floats, kind: int = UNIFORM) -> Floats:
 def static_cases(structure: Structure, Fpx: Floats, Fx: Floats, all_levels: Solution) -> list[Case]:
     """`all_levels` is the solution under `each_way(Fpx)`, which is not solved again."""
     wanted = list(_patterns(structure.layout.building, Fpx, Fx))
-    cuts = {name: all_levels.cuts[:, :, direction] for direction, name in enumerate(AXES)}
+    cuts: dict[str, Floats] = {
+        name: all_levels.cuts[:, :, direction] for direction, name in enumerate(AXES)
+    }
     others = {name: pattern for name, _, _, pattern in wanted if name not in cuts}
     if others:
         solved = structure.static(np.stack(list(others.values()), axis=-1)).cuts

@@ -67,7 +67,7 @@ class Structure:
         return Solution(*(np.concatenate(parts, axis=2) for parts in zip(*batches, strict=True)))
 
     def inertial(self, accelerations: Floats) -> tuple[Floats, Floats]:
-        """The cuts, and each level's total force, under mass times (nodes, 2, cases) accelerations."""
+        """The cuts and the levels' total forces, under (nodes, 2, cases) accelerations."""
         cuts, totals = [], []
         for part in self._batches(accelerations):
             loads = self.loads.inertia(part)

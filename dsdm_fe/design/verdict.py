@@ -112,7 +112,7 @@ def method_warnings(layout: Layout, tables: Tables) -> Iterator[str]:
     if modes := tables["modes"] if building.analysis.method == "spectrum" else None:
         reached = min(modes["cumulative_x"][-1], modes["cumulative_y"][-1])
         if reached < 0.9:
-            yield f"The modes move only {reached:.0%} of the mass; the rest acts statically at Sa(0)."
+            yield f"The modes move only {reached:.0%} of the mass; the rest acts at Sa(0)."
 
 
 def joint_line(checks: Table) -> str:
@@ -137,7 +137,8 @@ def summary_lines(layout: Layout, tables: Tables, converged: bool) -> Iterator[s
     passes = tables["iterations"]
     count = f"{len(passes)} pass{'es' if len(passes) > 1 else ''}"
     changes = ", ".join(f"{change:.1%}" for change in passes["max_change"])
-    yield f"Loop: {'converged' if converged else 'NOT converged'} in {count}; moduli moved {changes}."
+    state = "converged" if converged else "NOT converged"
+    yield f"Loop: {state} in {count}; moduli moved {changes}."
     if comparison := tables["hand_comparison"]:
         flagged = {
             (row["level"], row["floor"], row["joint"], row["segment"])

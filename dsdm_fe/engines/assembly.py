@@ -104,7 +104,7 @@ class Assembler:
 
 
 def _number_equations(mesh: Mesh, members: list[ElementGroup]) -> tuple[Ints, int]:
-    """Tied nodes share their numbers. Freedoms that are held, or that nothing stiffens, get none."""
+    """Tied nodes share their numbers. A freedom that is held, or has no stiffness, gets none."""
     stiff = np.zeros(mesh.held.shape, dtype=bool)
     stiff[mesh.membranes.cells, :2] = True
     freedom = np.arange(stiff.size).reshape(stiff.shape)

@@ -6,15 +6,15 @@ from dsdm_fe.building.arrays import Floats
 from dsdm_fe.fe.elements import quad
 from dsdm_fe.fe.elements.membrane import plane_stiffness
 
-_IN_PLANE = (6 * np.arange(4)[:, None] + [0, 1]).ravel()
-_OUT_OF_PLANE = (6 * np.arange(4)[:, None] + [2, 3, 4]).ravel()
+_IN_PLANE = np.arange(24).reshape(4, 6)[:, :2].ravel()
+_OUT_OF_PLANE = np.arange(24).reshape(4, 6)[:, 2:5].ravel()
 
 
 def plate_stiffness(corners: Floats, thickness: Floats, E: Floats, G: Floats) -> Floats:
     """(elements, 12, 12) over (w, rx, ry) at each corner, with Poisson's ratio 0."""
     bending = np.column_stack([E, E, G]) * thickness[:, None] ** 3 / 12
     shear = np.column_stack([G, G]) * thickness[:, None] / 1.2
-    # Shear strain is sampled at the middles of the edges only, which keeps thin plates from locking.
+    # Shear strain is sampled only at the edges' middles, which keeps thin plates from locking.
     tied = [[_edge_shear(corners, direction, side) for side in (-1.0, 1.0)] for direction in (0, 1)]
     stiffness = np.zeros((len(corners), 12, 12))
     for point in quad.GAUSS_POINTS:
