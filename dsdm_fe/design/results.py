@@ -10,6 +10,7 @@ from dsdm_fe.design.table import Table
 from dsdm_fe.fe.mesh import Mesh
 from dsdm_fe.provisions.demand import Basis
 from dsdm_fe.provisions.interaction import Factors
+from dsdm_fe.provisions.steps import Step as Step
 
 
 @dataclass(frozen=True)

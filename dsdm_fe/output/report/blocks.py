@@ -1,0 +1,117 @@
+"""What a page is made of. All text is plain: the page escapes it."""
+
+from __future__ import annotations
+
+import base64
+import io
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from markupsafe import Markup
+
+from dsdm_fe.building.units import UnitSystem
+from dsdm_fe.design.results import Step
+from dsdm_fe.design.table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled values."""
+
+    pairs: Sequence[tuple[str, str]]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table with a caption. A column named `status` gets a mark beside its word."""
+
+    table: Table
+    caption: str = ""
+    columns: Sequence[str] | Mapping[str, str] | None = None
+    """Those to show, or each with its heading. About twelve fit a sheet; more are split up."""
+    most: int | None = None
+    """Show only this many rows, and say how many were left out."""
+
+
+@dataclass(frozen=True)
+class Steps:
+    """A calculation, line by line."""
+
+    steps: Sequence[Step]
+    units: UnitSystem
+    caption: str = ""
+    digits: int = 4
+
+
+@dataclass(frozen=True)
+class Links:
+    """A grid of links to sections: the first row and the first column are headings."""
+
+    rows: Sequence[Sequence[Link | str]]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Link:
+    text: str
+    anchor: str
+    status: str = ""
+
+
+@dataclass(frozen=True)
+class Picture:
+    markup: Markup
+    caption: str = ""
+
+    @classmethod
+    def of_png(cls, png: bytes, caption: str = "") -> Picture:
+        return cls._of_image("png", png, caption)
+
+    @classmethod
+    def of_figure(cls, figure: Figure, caption: str = "") -> Picture:
+        """Draw it about 7 inches wide, and give users' text to it with `parse_math=False`."""
+        import matplotlib
+
+        svg = io.BytesIO()
+        # The browser sets the text, in any script, so matplotlib's missing glyphs do not matter.
+        with (
+            matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "dsdm_fe"}),
+            warnings.catch_warnings(),
+        ):
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+            figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+        return cls._of_image("svg+xml", svg.getvalue(), caption)
+
+    @classmethod
+    def _of_image(cls, kind: str, data: bytes, caption: str) -> Picture:
+        tag = Markup('<img alt="{}" src="data:image/{};base64,{}">')
+        return cls(tag.format(caption, kind, base64.b64encode(data).decode()), caption)
+
+
+@dataclass(frozen=True)
+class Section:
+    """A numbered heading and what stands under it. A `str` is a paragraph. Sections nest."""
+
+    title: str
+    blocks: Sequence[Block]
+    anchor: str = ""
+    """For a `Link` to point at. It must not come from a user's text."""
+    new_sheet: bool = False
+
+
+if TYPE_CHECKING:
+    Block = str | Table | Figure | Bullets | Facts | Listing | Steps | Links | Picture | Section
+else:
+    Block = object

@@ -1,0 +1,119 @@
+"""Lays a calculation out as one HTML file, which needs no network and prints on Letter or A4.
+
+page = Page("Warehouse", "Flexible roof", passed=True, sections=[
+    Section("Forces", ["A paragraph.", Listing(table, "By zone"), Steps(steps, "US")]),
+    Section("Plots", [Picture.of_figure(figure, "Shear along the span")]),
+])
+write_page(page, folder / "report.html")
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from dsdm_fe.building.units import UnitSystem
+from dsdm_fe.building.version import VERSION
+from dsdm_fe.design.display import number_text, ratio_text, unit_text
+from dsdm_fe.design.results import Step
+from dsdm_fe.design.table import Table
+from dsdm_fe.output.report.blocks import (
+    Block,
+    Bullets,
+    Facts,
+    Link,
+    Links,
+    Listing,
+    Picture,
+    Section,
+    Steps,
+)
+from dsdm_fe.output.report.grids import grids_of
+from dsdm_fe.output.report.markup import templates
+
+__all__ = [
+    "Block",
+    "Bullets",
+    "Facts",
+    "Link",
+    "Links",
+    "Listing",
+    "Page",
+    "Picture",
+    "Section",
+    "Steps",
+    "page_html",
+    "write_page",
+]
+
+
+@dataclass(frozen=True)
+class Page:
+    """A report. The verdict, failures, headlines and warnings come first, then the sections."""
+
+    title: str
+    subtitle: str = ""
+    passed: bool | None = None
+    """None for a calculation that has no verdict."""
+    verdict: str = ""
+    """A sentence beside the word PASSES or FAILS."""
+    headlines: Sequence[str] = ()
+    failures: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    """What was assumed. They become the first section."""
+    sections: Sequence[Section] = ()
+    input_hash: str = ""
+    summary: Sequence[Block] = ()
+    """More for the first page, between the headlines and the warnings."""
+    overview: Sequence[Block] = ()
+    """More for the first page, after the warnings."""
+
+
+def write_page(page: Page, path: Path) -> None:
+    path.write_text(page_html(page), encoding="utf-8")
+
+
+def page_html(page: Page) -> str:
+    notes = [Section("Assumptions", [Bullets(page.notes)])] if page.notes else []
+    template = templates().get_template("page.html")
+    return template.render(
+        page=page,
+        summary=_prepared(page.summary),
+        overview=_prepared(page.overview),
+        sections=_prepared([*notes, *page.sections]),
+        version=VERSION,
+        kind_of=lambda block: type(block).__name__,
+        grids_of=grids_of,
+        step_value=_step_value,
+    )
+
+
+def _prepared(blocks: Sequence[Block], prefix: str = "") -> list[Block]:
+    """With the sections numbered, and bare tables and figures wrapped."""
+    prepared: list[Block] = []
+    count = 0
+    for block in blocks:
+        if isinstance(block, Section):
+            count += 1
+            number = f"{prefix}{count}"
+            block = replace(
+                block,
+                title=f"{number}\u2002{block.title}",
+                anchor=block.anchor or f"section-{number}",
+                blocks=_prepared(block.blocks, f"{number}."),
+            )
+        elif isinstance(block, Table):
+            block = Listing(block)
+        elif not isinstance(block, str | Bullets | Facts | Listing | Steps | Links | Picture):
+            block = Picture.of_figure(block)
+        prepared.append(block)
+    return prepared
+
+
+def _step_value(step: Step, units: UnitSystem, digits: int) -> str:
+    if step.symbol == "ratio":
+        return ratio_text(step.value)
+    if step.kind is None:
+        return number_text(step.value, digits)
+    value = number_text(step.value / step.kind.size(units), digits)
+    return f"{value} {unit_text(step.kind.label(units))}"
