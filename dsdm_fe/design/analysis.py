@@ -47,7 +47,7 @@ def analyse(structure: Structure, basis: Basis, moduli: Moduli) -> Analysis:
     """Raises UnstableModelError if any solution is out of equilibrium."""
     building = structure.layout.building
     settings = building.analysis
-    structure.engine.set_moduli(moduli)
+    structure.set_moduli(moduli)
     modes = None
     if settings.method == "spectrum":
         modes = structure.modes(settings.mass_target, settings.modes or 1)

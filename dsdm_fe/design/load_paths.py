@@ -97,7 +97,7 @@ def transfer_table(structure: Structure, joints: JointCuts, analysis: Analysis) 
 
 
 def opening_chords_table(layout: Layout, design: Design) -> Table:
-    """The chords beside openings. Each must run on until the floor's shear strength has taken it."""
+    """The chords beside openings. Each runs on until the floor's shear strength has taken it."""
     rows = []
     for index, segment in enumerate(layout.segments):
         slab = layout.slabs[segment.slab]

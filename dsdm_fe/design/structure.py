@@ -9,11 +9,12 @@ from dsdm_fe.building.arrays import Floats
 from dsdm_fe.building.layout import Layout
 from dsdm_fe.design.moduli import ModuliMap
 from dsdm_fe.engines import open_engine
+from dsdm_fe.engines.protocol import SingularModelError
 from dsdm_fe.fe.cuts import Cuts
 from dsdm_fe.fe.deflections import SpanGauges, membrane_forces
 from dsdm_fe.fe.equilibrium import EquilibriumProof, Residuals
 from dsdm_fe.fe.loads import FloorLoads
-from dsdm_fe.fe.mesh import Mesh
+from dsdm_fe.fe.mesh import Mesh, Moduli
 from dsdm_fe.fe.mesher import build_mesh
 from dsdm_fe.fe.modal import Modes, find_modes
 
@@ -54,6 +55,15 @@ class Structure:
         traceback: TracebackType | None,
     ) -> None:
         self.engine.close()
+
+    def set_moduli(self, moduli: Moduli) -> None:
+        """Raises UnstableModelError, naming the loose part, for a singular stiffness."""
+        try:
+            self.engine.set_moduli(moduli)
+        except SingularModelError as error:
+            distance = np.linalg.norm(self.mesh.nodes - self.mesh.nodes[error.node], axis=1)
+            nearness = 1 / (1 + distance[:, None, None])
+            raise self.proof.loose_part(nearness, "is free to move") from None
 
     def static(self, pattern: Floats) -> Solution:
         """Solves a pattern of level forces, as `FloorLoads.static` takes it."""

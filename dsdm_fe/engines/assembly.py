@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from dsdm_fe.building.arrays import Floats, Ints
 from dsdm_fe.fe.elements.beam import beam_stiffness, spring_stiffness
@@ -57,7 +56,10 @@ def member_groups(mesh: Mesh) -> list[ElementGroup]:
 
 
 class Assembler:
-    """Works out the matrix's pattern once, so that new moduli only refill its values."""
+    """Lists the matrix's entries once, so that new moduli only give them new values.
+
+    Each off-diagonal pair is listed once, and entries in the same place add.
+    """
 
     def __init__(self, mesh: Mesh) -> None:
         self._mesh = mesh
@@ -66,41 +68,64 @@ class Assembler:
         """(nodes, 6) equation numbers; `count` stands for a freedom that has none."""
         floors = mesh.membranes
         self._shape = _distinct(mesh, floors.cells, floors.axis, floors.thickness)[1]
-        floor_keys = self._keys(self.numbers[:, :2][floors.cells].reshape(-1, 8))
-        keys, values = [floor_keys], []
-        for group in self.members:
-            entries = group.matrices[group.kind].ravel()
-            keys.append(self._keys(group.equations(self.numbers))[entries != 0])
-            values.append(entries[entries != 0])
-        pattern, place = np.unique(np.concatenate(keys), return_inverse=True)
-        self._size = int(np.searchsorted(pattern, self.count**2))
-        self._floor_place = place[: len(floor_keys)]
-        self._fixed = np.bincount(place[len(floor_keys) :], np.concatenate(values), len(pattern))
-        self._rows = (pattern[: self._size] % self.count).astype(np.int32)
-        starts = np.searchsorted(pattern, np.arange(self.count + 1) * self.count)
-        self._starts = starts.astype(np.int32)
+        self._zoned: tuple[Ints, Ints, Ints] | None = None
+        self._equations = [self.numbers[:, :2][floors.cells].reshape(-1, 8)]
+        self._equations += [group.equations(self.numbers) for group in self.members]
 
-    def _keys(self, equations: Ints) -> Ints:
-        """One sortable number for each entry of each element; past the end where it is held."""
-        held = equations == self.count
-        keys = equations[:, :, None] * self.count + equations[:, None, :]
-        keys[held[:, :, None] | held[:, None, :]] = self.count**2
-        return keys.ravel()
+        i, j = np.triu_indices(8)
+        rows, columns = [self._equations[0][:, i].ravel()], [self._equations[0][:, j].ravel()]
+        values = [np.ones(len(rows[0]))]
+        twice = [np.tile(i != j, len(floors.cells))]
+        for group, equations in zip(self.members, self._equations[1:], strict=True):
+            i, j = np.triu_indices(equations.shape[1])
+            entries = group.matrices[:, i, j][group.kind]
+            element, pair = entries.nonzero()
+            rows.append(equations[element, i[pair]])
+            columns.append(equations[element, j[pair]])
+            values.append(entries[element, pair])
+            twice.append((i != j)[pair])
+        row, column = np.concatenate(rows), np.concatenate(columns)
+        held = np.maximum(row, column) == self.count
+        # A pair of tied freedoms in one element lands on the diagonal from both sides.
+        self._values = np.concatenate(values) * (1 + (np.concatenate(twice) & (row == column)))
+        self._values[held] = row[held] = column[held] = 0
+        self.rows, self.columns = row.astype(np.int32), column.astype(np.int32)
+
+    def reach(self) -> tuple[Ints, Ints]:
+        """(3, equations): the least and the greatest rank of the centres of each one's elements."""
+        mesh = self._mesh
+        centres = [mesh.membrane_centres, *(mesh.nodes[g.cells].mean(axis=1) for g in self.members)]
+        widths = np.repeat([e.shape[1] for e in self._equations], [len(e) for e in self._equations])
+        equations = np.concatenate([numbers.ravel() for numbers in self._equations])
+        lowest = np.full((3, self.count + 1), len(widths))
+        highest = np.zeros_like(lowest)
+        for axis, along in enumerate(np.concatenate(centres).round(6).T):
+            ranks = np.repeat(np.unique(along, return_inverse=True)[1], widths)
+            np.minimum.at(lowest[axis], equations, ranks)
+            np.maximum.at(highest[axis], equations, ranks)
+        return lowest[:, :-1], highest[:, :-1]
 
     def floor_group(self, moduli: Moduli) -> ElementGroup:
         floors = self._mesh.membranes
-        key = self._shape * len(moduli.values) + moduli.zone
-        _, one, kind = np.unique(key, return_index=True, return_inverse=True)
+        if self._zoned is None or self._zoned[0] is not moduli.zone:
+            key = self._shape * len(moduli.values) + moduli.zone
+            self._zoned = (moduli.zone, *np.unique(key, return_index=True, return_inverse=True)[1:])
+        _, one, kind = self._zoned
         rigidity = moduli.values[moduli.zone[one]] * floors.thickness[one, None]
-        matrices = floor_stiffness(self._mesh.nodes[floors.cells[one]], floors.axis[one], rigidity)
-        return ElementGroup(floors.cells, matrices, kind)
+        # Many zones have the same steel, and so the same matrices.
+        first, same = distinct_rows(np.column_stack([self._shape[one], rigidity]))
+        cells = one[first]
+        xyz = self._mesh.nodes[floors.cells[cells]]
+        matrices = floor_stiffness(xyz, floors.axis[cells], rigidity[first])
+        return ElementGroup(floors.cells, matrices, same[kind])
 
-    def stiffness(self, floors: ElementGroup) -> sparse.csc_array:
-        entries = floors.matrices[floors.kind].ravel()
-        values = self._fixed + np.bincount(self._floor_place, entries, len(self._fixed))
-        return sparse.csc_array(
-            (values[: self._size], self._rows, self._starts), shape=(self.count, self.count)
-        )
+    def values(self, floors: ElementGroup) -> Floats:
+        """The value of each entry in `rows` and `columns`."""
+        i, j = np.triu_indices(8)
+        entries = np.ascontiguousarray(floors.matrices[:, i, j])[floors.kind].ravel()
+        values = self._values.copy()
+        values[: len(entries)] *= entries
+        return values
 
 
 def _number_equations(mesh: Mesh, members: list[ElementGroup]) -> tuple[Ints, int]:

@@ -4,7 +4,16 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from dsdm_fe.building.arrays import Floats
+from dsdm_fe.building.errors import UnstableModelError
 from dsdm_fe.fe.mesh import Moduli
+
+
+class SingularModelError(UnstableModelError):
+    """The stiffness is singular, and `node` is among those that are free to move."""
+
+    def __init__(self, node: int) -> None:
+        super().__init__(f"Node {node} is free to move; hold it with walls or frames.")
+        self.node = node
 
 
 @dataclass(frozen=True)

@@ -84,8 +84,7 @@ def membrane_forces(mesh: Mesh, forces: Floats) -> Floats:
     plan = mesh.nodes[mesh.membranes.cells, :2] - mesh.membrane_centres[:, None, :2]
     first, second = plan[:, 2] - plan[:, 0], plan[:, 3] - plan[:, 1]
     area = (first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]) / 2
-    nodal = forces[: mesh.slot_starts[0]].reshape(len(plan), 4, 3, -1)
-    moments = [
-        (nodal[:, :, i] * plan[:, :, j, None]).sum(axis=1) for i, j in ((0, 0), (1, 1), (0, 1))
-    ]
-    return np.asarray(np.stack(moments, axis=1) / area[:, None, None])
+    nodal = forces[: mesh.slot_starts[0]].reshape(len(plan), 4, -1)
+    # The forces' first moments, Σ x·F, are the stresses summed over the cell.
+    moments = (plan.swapaxes(1, 2) / area[:, None, None]) @ nodal
+    return moments.reshape(len(plan), 2, 3, -1)[:, (0, 1, 1), (0, 1, 0)]

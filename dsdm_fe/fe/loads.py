@@ -28,8 +28,13 @@ class FloorLoads:
         A uniform force acts in proportion to mass. Adding e times it as TORSION varies it linearly
         across the plan, so that its resultant moves by e times the plan's width.
         """
-        at_slots = pattern.transpose(0, 2, 1, 3)[:, self._level]
-        return np.asarray((self._shapes[..., None] * at_slots).sum(axis=0))
+        loads = self._shapes[UNIFORM, :, :, None] * self._at_slots(pattern[UNIFORM])
+        if pattern[TORSION].any():
+            loads += self._shapes[TORSION, :, :, None] * self._at_slots(pattern[TORSION])
+        return loads
+
+    def _at_slots(self, forces: Floats) -> Floats:
+        return np.ascontiguousarray(forces.swapaxes(0, 1)).take(self._level, axis=0)
 
     def inertia(self, accelerations: Floats) -> Floats:
         """Mass times (nodes, 2, cases) accelerations."""

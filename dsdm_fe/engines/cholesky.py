@@ -1,0 +1,129 @@
+"""A multifrontal Cholesky factorisation (Duff and Reid, 1983) on LAPACK's dense kernels.
+
+SciPy's only sparse factorisation is an LU, which takes several times as long here and cannot reuse
+its analysis from one pass to the next; the sparse Cholesky libraries with wheels are GPL.
+"""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from dsdm_fe.building.arrays import Floats, Ints
+from dsdm_fe.engines.dissection import Dissection
+
+
+class NotPositiveDefiniteError(ArithmeticError):
+    """The matrix is singular, at or before `equation` in the order of elimination."""
+
+    def __init__(self, equation: int) -> None:
+        super().__init__(equation)
+        self.equation = equation
+
+
+@dataclass
+class _Front:
+    """A dense matrix over one block's equations and the later ones that they are coupled to."""
+
+    own: slice
+    entries: slice
+    boundary: Ints
+    children: list[int] = field(default_factory=list)
+    in_parent: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    runs: list[tuple[int, int, int]] = field(default_factory=list)
+    """Stretches of `boundary` that are unbroken in the parent: first, end, and first there."""
+
+
+class SparseCholesky:
+    """Analyses a pattern once, and factorises any values on it.
+
+    `rows` and `columns` hold each off-diagonal pair once. Repeated entries add.
+    """
+
+    def __init__(self, rows: Ints, columns: Ints, tree: Dissection) -> None:
+        count = len(tree.order)
+        self._order = tree.order
+        place = np.empty(count, dtype=np.int32)
+        place[tree.order] = np.arange(count)
+        rows, columns = place[rows], place[columns]
+        later, earlier = np.maximum(rows, columns), np.minimum(rows, columns)
+        blocks = np.arange(len(tree.parents), dtype=np.min_scalar_type(len(tree.parents)))
+        owner = np.repeat(blocks, np.diff(tree.starts))[earlier]
+        self._sorting = np.argsort(owner, kind="stable")
+        later, earlier = later[self._sorting], earlier[self._sorting]
+        bounds = np.searchsorted(owner[self._sorting], blocks).tolist()
+
+        self._places = np.empty(len(later), dtype=np.intp)
+        self._fronts: list[_Front] = []
+        children: dict[int, list[int]] = {}
+        touched, local = np.zeros(count, dtype=bool), np.empty(count, dtype=np.intp)
+        for index, ((first, end), entries) in enumerate(
+            zip(pairwise(tree.starts.tolist()), pairwise([*bounds, len(later)]), strict=True)
+        ):
+            mine, below = slice(*entries), children.pop(index, [])
+            touched[later[mine]] = True
+            for child in below:
+                touched[self._fronts[child].boundary] = True
+            boundary = touched[end:].nonzero()[0] + end
+            touched[boundary] = False
+            size = end - first + len(boundary)
+            local[first:end] = np.arange(end - first)
+            local[boundary] = np.arange(end - first, size)
+            self._places[mine] = (earlier[mine] - first) * size + local[later[mine]]
+            for child in below:
+                _map_into_parent(self._fronts[child], local)
+            self._fronts.append(_Front(slice(first, end), mine, boundary, below))
+            if len(boundary):
+                children.setdefault(int(tree.parents[index]), []).append(index)
+        self._factors: list[tuple[Floats, Floats]] = []
+
+    def factorise(self, values: Floats) -> None:
+        """Raises NotPositiveDefiniteError."""
+        self.forget()
+        values = values[self._sorting]
+        updates: dict[int, Floats] = {}
+        for index, front in enumerate(self._fronts):
+            own = front.own.stop - front.own.start
+            size = own + len(front.boundary)
+            # Only the upper triangle is kept, which LAPACK reads as the lower one of the transpose.
+            flat = np.bincount(self._places[front.entries], values[front.entries], size * size)
+            matrix = flat.reshape(size, size)
+            for child in front.children:
+                update, below = updates.pop(child), self._fronts[child]
+                for first, end, there in below.runs:
+                    rows = slice(there, there + end - first)
+                    matrix[below.in_parent[:end], rows] += update[:end, first:end]
+            lower, failure = lapack.dpotrf(matrix.T[:own, :own], lower=True)
+            if failure:
+                raise NotPositiveDefiniteError(int(self._order[front.own.start + failure - 1]))
+            # Multiplying by the small inverse is far quicker than solving with the triangle.
+            inverse = lapack.dtrtri(lower, lower=True, overwrite_c=True)[0]
+            coupling = matrix.T[own:, :own]
+            if size > own:
+                coupling = blas.dtrmm(1.0, inverse, coupling, side=1, lower=True, trans_a=True)
+                updates[index] = blas.dsyrk(-1.0, coupling, 1.0, matrix.T[own:, own:], lower=True).T
+            self._factors.append((inverse, coupling))
+
+    def solve(self, loads: Floats) -> Floats:
+        """For (equations, cases) right-hand sides."""
+        x = loads[self._order]
+        steps = list(zip(self._fronts, self._factors, strict=True))
+        for front, (inverse, coupling) in steps:
+            x[front.own] = part = inverse @ x[front.own]
+            x[front.boundary] = x.take(front.boundary, 0) - coupling @ part
+        for front, (inverse, coupling) in reversed(steps):
+            x[front.own] = inverse.T @ (x[front.own] - coupling.T @ x.take(front.boundary, 0))
+        solution = np.empty_like(x)
+        solution[self._order] = x
+        return solution
+
+    def forget(self) -> None:
+        """Frees the factors, which are most of the memory."""
+        self._factors = []
+
+
+def _map_into_parent(child: _Front, local: Ints) -> None:
+    child.in_parent = there = local[child.boundary]
+    breaks = ((there[1:] - there[:-1]) != 1).nonzero()[0] + 1
+    child.runs = [(a, b, int(there[a])) for a, b in pairwise([0, *breaks.tolist(), len(there)])]
