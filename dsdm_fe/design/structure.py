@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from types import TracebackType
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from dsdm_fe.building.arrays import Floats
 from dsdm_fe.building.layout import Layout
@@ -46,6 +47,9 @@ class Structure:
         self._modes_to_ask = 12
 
     def __enter__(self) -> "Structure":
+        # The dense blocks are too small for threads to pay, and NumPy's and SciPy's separate BLAS
+        # pools spin against each other.
+        self._one_thread = threadpool_limits(1, user_api="blas")
         return self
 
     def __exit__(
@@ -54,6 +58,7 @@ class Structure:
         error: BaseException | None,
         traceback: TracebackType | None,
     ) -> None:
+        self._one_thread.restore_original_limits()
         self.engine.close()
 
     def set_moduli(self, moduli: Moduli) -> None:

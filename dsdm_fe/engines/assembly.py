@@ -89,7 +89,7 @@ class Assembler:
         # A pair of tied freedoms in one element lands on the diagonal from both sides.
         self._values = np.concatenate(values) * (1 + (np.concatenate(twice) & (row == column)))
         self._values[held] = row[held] = column[held] = 0
-        self.rows, self.columns = row.astype(np.int32), column.astype(np.int32)
+        self.rows, self.columns = row, column
 
     def reach(self) -> tuple[Ints, Ints]:
         """(3, equations): the least and the greatest rank of the centres of each one's elements."""
@@ -123,7 +123,7 @@ class Assembler:
         """The value of each entry in `rows` and `columns`."""
         i, j = np.triu_indices(8)
         entries = np.ascontiguousarray(floors.matrices[:, i, j])[floors.kind].ravel()
-        values = self._values.copy()
+        values: Floats = self._values.copy()
         values[: len(entries)] *= entries
         return values
 

@@ -44,7 +44,7 @@ class SparseCholesky:
     def __init__(self, rows: Ints, columns: Ints, tree: Dissection) -> None:
         count = len(tree.order)
         self._order = tree.order
-        place = np.empty(count, dtype=np.int32)
+        place = np.empty(count, dtype=np.intp)
         place[tree.order] = np.arange(count)
         rows, columns = place[rows], place[columns]
         later, earlier = np.maximum(rows, columns), np.minimum(rows, columns)
@@ -88,7 +88,7 @@ class SparseCholesky:
             size = own + len(front.boundary)
             # Only the upper triangle is kept, which LAPACK reads as the lower one of the transpose.
             flat = np.bincount(self._places[front.entries], values[front.entries], size * size)
-            matrix = flat.reshape(size, size)
+            matrix = flat.astype(float, copy=False).reshape(size, size)
             for child in front.children:
                 update, below = updates.pop(child), self._fronts[child]
                 for first, end, there in below.runs:

@@ -62,7 +62,7 @@ class NativeEngine:
         def flexibility(vectors: Floats) -> Floats:
             loads = np.zeros((self._count, vectors.shape[1]))
             loads[massed] = root * vectors
-            return root * self._factor.solve(loads)[massed]
+            return np.asarray(root * self._factor.solve(loads)[massed])
 
         if self._lanczos is None:
             rigid = np.column_stack([np.isin(massed, self._numbers[:, axis]) for axis in (0, 1)])
