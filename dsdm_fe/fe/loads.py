@@ -34,8 +34,7 @@ class FloorLoads:
         return loads
 
     def _at_slots(self, forces: Floats) -> Floats:
-        by_level: Floats = np.ascontiguousarray(forces.swapaxes(0, 1))
-        return by_level.take(self._level, axis=0)
+        return np.asarray(np.ascontiguousarray(forces.swapaxes(0, 1)).take(self._level, axis=0))
 
     def inertia(self, accelerations: Floats) -> Floats:
         """Mass times (nodes, 2, cases) accelerations."""
