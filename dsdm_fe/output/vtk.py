@@ -1,104 +1,180 @@
-"""The mesh and its results as a VTK unstructured grid, in the model's units."""
+"""The mesh and its results as a VTK unstructured grid, in the model's units.
 
+model.vtu is a stored format: its fields keep their names. No name holds a user's text, so levels,
+floors and cases are numbered from 1, and the legend in results.json says which is which.
+"""
+
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from dsdm_fe.building.arrays import Floats, Ints
 from dsdm_fe.building.fields import AXES
-from dsdm_fe.building.units import DETAIL, LINE_FORCE, PLAN, STRESS, UnitSystem
+from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.units import DETAIL, LINE_FORCE, PLAN, STRESS
 from dsdm_fe.design.results import Workings
 from dsdm_fe.fe.mesh import Mesh
+from dsdm_fe.output.wall_shapes import with_members_following
 
 # The values of the field `kind`.
 FLOOR, WALL, BEAM, JOINT = range(4)
+MEMBRANE_FORCES = ("Nxx", "Nyy", "Nxy")
 MOST_MODES = 12
+
+Fields = dict[str, NDArray[Any]]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cell fields run over the quads and then the lines. Where one does not apply, a number is 0
+    and a quantity is NaN."""
+
+    points: Floats
+    quads: Ints
+    """Floors, then walls."""
+    lines: Ints
+    """Beams and columns, then precast joints."""
+    point_data: Fields
+    cell_data: Fields
+    legend: dict[str, Any]
+
+
+def vtu_legend(workings: Workings) -> dict[str, Any]:
+    """What results.json says about model.vtu."""
+    modes = workings.design.analysis.modes
+    return _legend(workings.layout) | {
+        "cases": list(workings.design.demand.case_names),
+        "periods": modes.periods[:MOST_MODES].tolist() if modes else [],
+    }
+
+
+def _legend(layout: Layout) -> dict[str, Any]:
+    building = layout.building
+    kinds = {"points": PLAN, "displacement": DETAIL, "force": LINE_FORCE, "modulus": STRESS}
+    return {
+        "units": {name: kind.label(building.units) for name, kind in kinds.items()},
+        "levels": [level.name for level in building.levels],
+        "floors": [floor.name for floor in building.floors],
+        "cases": [],
+        "periods": [],
+    }
 
 
 def write_vtu(workings: Workings, path: Path) -> None:
-    grid_of(workings).write(path, file_format="vtu")
-
-
-def grid_of(workings: Workings) -> Any:
-    """A meshio mesh: floor and wall quads, then lines for beams and for the precast joints.
-
-    A field is NaN on the cells that it does not apply to.
-    """
     import meshio
 
+    grid = results_grid(workings)
+    split = len(grid.quads)
+    blocks = [("quad", grid.quads, slice(split)), ("line", grid.lines, slice(split, None))]
+    blocks = [block for block in blocks if len(block[1])]
+    meshio.Mesh(
+        grid.points,
+        [(name, cells.astype(np.int32)) for name, cells, _ in blocks],
+        point_data=grid.point_data,
+        cell_data={
+            name: [values[part] for *_, part in blocks] for name, values in grid.cell_data.items()
+        },
+    ).write(path, file_format="vtu")
+
+
+def read_vtu(path: Path, legend: dict[str, Any]) -> Grid:
+    """Raises whatever the XML parser and meshio raise for a damaged file."""
+    import meshio
+
+    stored = meshio.vtu.read(path)
+    cells = stored.cells_dict
+    return Grid(
+        points=stored.points,
+        quads=cells["quad"].astype(np.intp),
+        lines=cells.get("line", np.zeros((0, 2))).astype(np.intp),
+        point_data=stored.point_data,
+        cell_data={name: np.concatenate(parts) for name, parts in stored.cell_data.items()},
+        legend=legend,
+    )
+
+
+def building_grid(layout: Layout, mesh: Mesh) -> Grid:
+    """The geometry, which needs no analysis."""
+    building = layout.building
+    edges, segment = _joint_edges(layout, mesh)
+    blocks = (mesh.membranes.cells, mesh.shells.cells, mesh.beams.cells, edges)
+    kind = np.repeat([FLOOR, WALL, BEAM, JOINT], [len(block) for block in blocks])
+
+    def of_segments(name: str) -> Ints:
+        return np.array([getattr(one, name) for one in layout.segments], dtype=np.intp)[segment]
+
+    in_slab = (kind == FLOOR) | (kind == JOINT)
+    slab = np.concatenate([mesh.membranes.slab, of_segments("slab")])
+    heights = np.concatenate([mesh.nodes[block, 2].mean(axis=1) for block in blocks])
+    # A member's cell belongs to the level above it, and a floor beam to the level that it lies in.
+    level = np.searchsorted([one.elevation + 1e-6 for one in building.levels[:-1]], heights) + 1
+    level[in_slab] = np.array([one.level + 1 for one in layout.slabs])[slab]
+    floor, joint, number = np.zeros((3, len(kind)), dtype=np.intp)
+    legend = _legend(layout)
+    floor[in_slab] = np.array([legend["floors"].index(s.floor.name) + 1 for s in layout.slabs])[
+        slab
+    ]
+    joint[kind == JOINT], number[kind == JOINT] = of_segments("joint"), of_segments("number")
+    numbers = {"kind": kind, "level": level, "floor": floor, "joint": joint, "segment": number}
+    return Grid(
+        points=mesh.nodes / PLAN.size(building.units),
+        quads=np.concatenate(blocks[:2]),
+        lines=np.concatenate(blocks[2:]),
+        point_data={},
+        cell_data={name: values.astype(np.int32) for name, values in numbers.items()},
+        legend=legend,
+    )
+
+
+def results_grid(workings: Workings) -> Grid:
     layout, mesh, design = workings.layout, workings.mesh, workings.design
     units, analysis = layout.building.units, design.analysis
-    joint_edges, segment = _joint_edges(workings)
-    counts = [
-        len(mesh.membranes.cells),
-        len(mesh.shells.cells),
-        len(mesh.beams.cells),
-        len(segment),
-    ]
-    kind = np.repeat([FLOOR, WALL, BEAM, JOINT], counts)
+    grid = building_grid(layout, mesh)
+    kind, segment = grid.cell_data["kind"], _joint_edges(layout, mesh)[1]
 
-    def on(which: int, values: Any) -> Any:
-        field = np.full(len(kind), np.nan, dtype=np.float32)
+    def on(which: int, values: Floats) -> NDArray[Any]:
+        # A ratio keeps every digit, since single precision could round a failure down to 1.
+        field = np.full(len(kind), np.nan, dtype=np.float64 if which == JOINT else np.float32)
         field[kind == which] = values
         return field
 
-    slab_levels = np.array([slab.level + 1 for slab in layout.slabs])
-    owners = np.array([one.slab for one in layout.segments], dtype=np.intp)[segment]
-    level = np.zeros(len(kind), dtype=np.int32)
-    level[kind == FLOOR], level[kind == JOINT] = (
-        slab_levels[mesh.membranes.slab],
-        slab_levels[owners],
-    )
     moduli = analysis.moduli.values[analysis.moduli.zone] / STRESS.size(units)
-    cell_data = {
-        "kind": kind.astype(np.int32),
-        "level": level,
+    cell_data = grid.cell_data | {
         "E_eff": on(FLOOR, moduli[:, 0]),
         "G_eff": on(FLOOR, moduli[:, 2]),
         "ratio": on(JOINT, design.checks.worst[segment]),
     }
-    for column, name in enumerate(design.demand.case_names):
-        cell_data[f"ratio_{column + 1 if '@' in name else name}"] = on(
-            JOINT, design.checks.ratios[segment, column]
-        )
+    for number, ratios in enumerate(design.checks.ratios.T, 1):
+        cell_data[f"ratio_case_{number}"] = on(JOINT, ratios[segment])
+    point_data = {}
     flows = analysis.all_levels.membrane_forces / LINE_FORCE.size(units)
+    moved = analysis.all_levels.displacements / DETAIL.size(units)
     for direction, axis in enumerate(AXES):
-        for component, name in enumerate(("Nxx", "Nyy", "Nxy")):
-            cell_data[f"{name}_{axis}"] = on(FLOOR, flows[:, component, direction])
-
-    quads = counts[0] + counts[1]
-    blocks = [
-        ("quad", np.concatenate([mesh.membranes.cells, mesh.shells.cells]), slice(quads)),
-        ("line", np.concatenate([mesh.beams.cells, joint_edges]), slice(quads, None)),
-    ]
-    blocks = [block for block in blocks if len(block[1])]
-    return meshio.Mesh(
-        mesh.nodes / PLAN.size(units),
-        [(name, cells.astype(np.int32)) for name, cells, _ in blocks],
-        point_data=_point_data(workings, mesh, units),
-        cell_data={
-            name: [values[part] for *_, part in blocks] for name, values in cell_data.items()
-        },
+        point_data[f"displacement_load_{axis}"] = moved[:, :, direction]
+        for component, name in enumerate(MEMBRANE_FORCES):
+            cell_data[f"{name}_load_{axis}"] = on(FLOOR, flows[:, component, direction])
+    if analysis.modes:
+        shapes = with_members_following(mesh, analysis.modes.shapes[..., :MOST_MODES])
+        for number, shape in enumerate(np.moveaxis(shapes, 2, 0), 1):
+            scaled = shape / np.linalg.norm(shape, axis=1).max()
+            point_data[f"mode_{number}"] = np.column_stack([scaled, np.zeros(len(scaled))])
+    return replace(
+        grid,
+        point_data={name: values.astype(np.float32) for name, values in point_data.items()},
+        cell_data=cell_data,
+        legend=vtu_legend(workings),
     )
 
 
-def _point_data(workings: Workings, mesh: Mesh, units: UnitSystem) -> dict[str, Any]:
-    analysis = workings.design.analysis
-    moved = analysis.all_levels.displacements / DETAIL.size(units)
-    fields = {f"displacement_{axis}": moved[:, :, k] for k, axis in enumerate(AXES)}
-    if analysis.modes:
-        for number, shape in enumerate(np.moveaxis(analysis.modes.shapes, 2, 0)[:MOST_MODES], 1):
-            scaled = shape / np.abs(shape).max()
-            fields[f"mode_{number}"] = np.column_stack([scaled, np.zeros(len(mesh.nodes))])
-    return {name: values.astype(np.float32) for name, values in fields.items()}
-
-
-def _joint_edges(workings: Workings) -> tuple[Any, Any]:
+def _joint_edges(layout: Layout, mesh: Mesh) -> tuple[Ints, Ints]:
     """The (edges, 2) nodes along the precast joints, and each edge's segment."""
     edges, owners = [np.zeros((0, 2), dtype=np.intp)], [np.zeros(0, dtype=np.intp)]
-    for index, segment in enumerate(workings.layout.segments):
-        nodes = workings.mesh.seam_nodes[index]
-        nodes = nodes[np.argsort(workings.mesh.nodes[nodes, 1 - segment.normal])]
+    for index, segment in enumerate(layout.segments):
+        nodes = mesh.seam_nodes[index]
+        nodes = nodes[np.argsort(mesh.nodes[nodes, 1 - segment.normal])]
         edges.append(np.column_stack([nodes[:-1], nodes[1:]]))
         owners.append(np.full(len(nodes) - 1, index))
     return np.concatenate(edges), np.concatenate(owners)

@@ -1,0 +1,159 @@
+"""From a Grid and a Request to a Scene: geometry, colours, labels and caption."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dsdm_fe.building.arrays import Bools, Floats, Ints
+from dsdm_fe.output.view.scene import ColourBar, Label, Scene
+from dsdm_fe.output.view.subjects import MODULI, Request, Subject, choose_subject, chosen_cells
+from dsdm_fe.output.vtk import BEAM, FLOOR, JOINT, MEMBRANE_FORCES, Grid
+from dsdm_fe.output.wall_shapes import quad_edges
+
+# By `kind`: floors, walls, beams and columns, joints.
+PLAIN = np.array([[0.91, 0.9, 0.87], [0.62, 0.65, 0.69], [0.33, 0.35, 0.38], [0.5, 0.5, 0.5]])
+OUTLINE, FAILING = (0.25, 0.26, 0.28), (0.84, 0.1, 0.11)
+THIN, MEMBER, THICK, THICKEST = 1.0, 2.0, 3.0, 7.0
+# The greatest movement is drawn as about this share of the plan's longer side.
+MOVEMENT_SHARE = 0.04
+
+
+def compose(grid: Grid, request: Request, name: str = "") -> Scene:
+    """Raises InputError for a request that does not fit the grid."""
+    subject, chosen = choose_subject(grid, request), chosen_cells(grid, request.levels)
+    kind, split = grid.cell_data["kind"], len(grid.quads)
+    points, notes = _placed(grid, subject, request)
+    colours, widths = PLAIN[kind], np.where(kind == BEAM, MEMBER, THIN)
+    labels = list(_place_names(grid, points, chosen, subject))
+    bar = None
+    if subject.values is not None and (coloured := chosen & ~np.isnan(subject.values)).any():
+        bar = _colour_bar(subject, subject.values[coloured])
+        colours[coloured] = bar.colours_of(subject.values[coloured])
+        if subject.show in MEMBRANE_FORCES:
+            low, high = np.percentile(subject.values[coloured], (0, 100))
+            notes.insert(0, f"Cells run from {low:.4g} to {high:.4g}; the colours leave out peaks.")
+        if subject.show == "ratio":
+            failing = coloured & (subject.values > 1)
+            widths[coloured], widths[failing], colours[failing] = THICK, THICKEST, FAILING
+            worst = int(np.where(coloured, subject.values, -1.0).argmax())
+            label, note = _worst_joint(grid, points, worst, subject.values[worst], failing)
+            # Among several levels, the label would seem to belong to the floor that hides it.
+            labels += [label] if np.ptp(grid.cell_data["level"][coloured]) == 0 else []
+            notes.insert(0, note)
+    colours[:split] *= _shade(grid)[:, None]
+    outline = _outline(grid, chosen[:split])
+    heading = ", ".join(filter(None, (name, *request.levels)))
+    return Scene(
+        points=points,
+        quads=grid.quads[chosen[:split]],
+        quad_colours=colours[:split][chosen[:split]],
+        lines=np.concatenate([outline, grid.lines[chosen[split:]]]),
+        line_colours=np.vstack(
+            [np.tile(OUTLINE, (len(outline), 1)), colours[split:][chosen[split:]]]
+        ),
+        line_widths=np.append(np.full(len(outline), THIN), widths[split:][chosen[split:]]),
+        labels=tuple(labels),
+        caption=(f"{heading}: {subject.title}" if heading else subject.title, *notes),
+        bar=bar,
+        camera=request.camera,
+    )
+
+
+def _placed(grid: Grid, subject: Subject, request: Request) -> tuple[Floats, list[str]]:
+    """The points as drawn, and a note of each way in which they are out of scale."""
+    points, notes = grid.points * (1.0, 1.0, request.stretch), []
+    if subject.movement is not None and (peak := np.abs(subject.movement).max()) > 0:
+        fitting = MOVEMENT_SHARE * np.ptp(grid.points[:, :2], axis=0).max() / peak
+        if subject.show == "mode":
+            scale = fitting * (1.0 if request.scale is None else request.scale)
+        else:
+            usual = float(f"{fitting:.1g}") if subject.show == "deflection" else 0.0
+            if scale := usual if request.scale is None else request.scale:
+                notes.append(f"Displacements are drawn {scale:g} times their size.")
+        points = points + scale * subject.movement
+    if request.stretch != 1:
+        notes.append(f"Heights are drawn {request.stretch:g} times their size.")
+    return points, notes
+
+
+def _colour_bar(subject: Subject, values: Floats) -> ColourBar:
+    from matplotlib import colormaps
+
+    peak = float(np.abs(values).max()) or 1.0
+    # The palest end of a scale is left off, as it would vanish against the floors or the page.
+    scale, start, limits = "YlGnBu", 0.08, (0.0, peak)
+    if subject.show == "ratio":
+        start, limits = 0.25, (0.0, 1.0)
+    elif subject.show in MEMBRANE_FORCES:
+        # A few cells at the walls' ends would otherwise take the whole scale.
+        peak = float(np.percentile(np.abs(values), 99)) or peak
+        scale, start, limits = "RdBu_r", 0.0, (-peak, peak)
+    elif subject.show in MODULI:
+        scale, start = "YlOrBr", 0.05
+    return ColourBar(subject.label, limits, colormaps[scale](np.linspace(start, 1, 255))[:, :3])
+
+
+def _shade(grid: Grid) -> Floats:
+    """Walls that face x are drawn darker, so that corners can be told."""
+    flat_in_x = np.ptp(grid.points[grid.quads, 0], axis=1) == 0
+    return np.where(flat_in_x, 0.88, 1.0)
+
+
+def _outline(grid: Grid, chosen: Bools) -> Ints:
+    """The edges of the floors, the openings and the walls."""
+    edges = np.sort(quad_edges(grid.quads[chosen]), axis=1)
+    owner = np.repeat(grid.cell_data["floor"][: len(chosen)][chosen], 4).astype(np.intp)
+    count = len(grid.points)
+    key = (owner * count + edges[:, 0]) * count + edges[:, 1]
+    _, first, uses = np.unique(key, return_index=True, return_counts=True)
+    return np.asarray(edges[first[uses != 2]])
+
+
+def _segment_keys(grid: Grid) -> Ints:
+    return np.column_stack([grid.cell_data[f] for f in ("level", "floor", "joint", "segment")])
+
+
+def _worst_joint(
+    grid: Grid, points: Floats, cell: int, ratio: float, failing: Bools
+) -> tuple[Label, str]:
+    keys, split = _segment_keys(grid), len(grid.quads)
+    level, floor, joint, segment = keys[cell]
+    ends = points[grid.lines[(keys[split:] == keys[cell]).all(axis=1)]].reshape(-1, 3)
+    place = (
+        f"joint {joint}{f' segment {segment}' if segment > 1 else ''} of "
+        f'"{grid.legend["floors"][floor - 1]}" at {grid.legend["levels"][level - 1]}'
+    )
+    verdict = "None of these joints fails."
+    if count := len(np.unique(keys[failing], axis=0)):
+        verdict = f"Joints over 1, drawn thick and red: {count}."
+    label = Label(_along(ends, 0.2), f"{ratio:.3f}{' FAILS' if ratio > 1 else ''}", boxed=True)
+    return label, f"Greatest: {ratio:.3f} at {place}. {verdict}"
+
+
+def _place_names(grid: Grid, points: Floats, chosen: Bools, subject: Subject) -> Iterator[Label]:
+    """The names of the levels or, on one level, its floors' names and its joints' numbers."""
+    kind, level, floor = (grid.cell_data[field] for field in ("kind", "level", "floor"))
+    split, on_floor = len(grid.quads), chosen & (kind == FLOOR)
+    levels = np.unique(level[on_floor])
+    if len(levels) > 1:
+        for number in levels:
+            nodes = grid.quads[(on_floor & (level == number))[:split]].ravel()
+            corner = nodes[(grid.points[nodes] @ (1.0, 1.0, -1e-3)).argmin()]
+            yield Label(points[corner], grid.legend["levels"][number - 1], boxed=True)
+        return
+    if subject.show not in ("building", "ratio"):
+        return
+    for number in np.unique(floor[on_floor]):
+        corners = points[grid.quads[(on_floor & (floor == number))[:split]]].reshape(-1, 3)
+        yield Label(_along(corners, 0.8), grid.legend["floors"][number - 1], boxed=True)
+    on_joint = (chosen & (kind == JOINT))[split:]
+    keys = _segment_keys(grid)[split:]
+    for key in np.unique(keys[on_joint], axis=0):
+        ends = points[grid.lines[on_joint & (keys == key).all(axis=1)]].reshape(-1, 3)
+        yield Label(_along(ends, 0.5), f"{key[2]}.{key[3]}" if key[3] > 1 else str(key[2]))
+
+
+def _along(points: Floats, share: float) -> Floats:
+    """The one of these points nearest to a share of the way across their plan."""
+    target = points.min(axis=0) + share * np.ptp(points, axis=0)
+    return np.asarray(points[np.linalg.norm((points - target)[:, :2], axis=1).argmin()])

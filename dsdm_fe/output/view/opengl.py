@@ -1,0 +1,115 @@
+"""Draws a Scene with PyVista. Only ever run as a child process: see `picture`.
+
+Reads a pickled Scene from its standard input. With a path as its argument it writes a PNG there,
+and with none it opens a window. It exits with 0 only if it did so.
+"""
+
+import pickle
+import sys
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dsdm_fe.output.view.scene import PIXELS, Scene
+
+# VTK turns to these when it finds no display. They draw pictures, but have no window.
+WINDOWLESS = ("EGL", "OSOpenGL")
+
+
+def main() -> None:
+    import pyvista
+    from vtkmodules.vtkRenderingCore import vtkTextRenderer
+
+    scene = pickle.load(sys.stdin.buffer)
+    target = sys.argv[1] if len(sys.argv) > 1 else None
+    plotter: Any = pyvista.Plotter(
+        off_screen=target is not None, window_size=list(PIXELS), title="dsdm-fe"
+    )
+    if target is None and any(word in plotter.render_window.GetClassName() for word in WINDOWLESS):
+        sys.exit("No display.")
+    # Otherwise a name with $ or | in it is typeset as mathematics.
+    text_renderer = vtkTextRenderer.GetInstance()
+    text_renderer.SetDefaultBackend(vtkTextRenderer.FreeType)
+    _add_building(plotter, scene)
+    _add_words(plotter, scene)
+    _aim(plotter, scene)
+    if target is None:
+        plotter.show()
+    elif np.ptp(plotter.screenshot(target)) == 0:
+        sys.exit("The picture is blank.")
+
+
+def _add_building(plotter: Any, scene: Scene) -> None:
+    import pyvista
+
+    def add(shapes: Any, colours: Any, **style: Any) -> Any:
+        shapes.cell_data["colour"] = (255 * colours).round().astype(np.uint8)
+        return plotter.add_mesh(shapes, scalars="colour", rgb=True, lighting=False, **style)
+
+    plotter.set_background("white")
+    faces = add(pyvista.PolyData.from_regular_faces(scene.points, scene.quads), scene.quad_colours)
+    # Pushes the faces back a little, so that lines which lie in them show whole.
+    faces.mapper.SetResolveCoincidentTopologyToPolygonOffset()
+    faces.mapper.SetRelativeCoincidentTopologyPolygonOffsetParameters(1.5, 1.5)
+    for width in np.unique(scene.line_widths):
+        some = scene.line_widths == width
+        lines = np.column_stack([np.full(some.sum(), 2), scene.lines[some]])
+        add(pyvista.PolyData(scene.points, lines=lines), scene.line_colours[some], line_width=width)
+
+
+def _add_words(plotter: Any, scene: Scene) -> None:
+    import matplotlib
+    import pyvista
+    from matplotlib.colors import ListedColormap
+    from vtkmodules.vtkCommonCore import VTK_FONT_FILE
+
+    # VTK's own font stops at Latin-1.
+    font = str(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf"))
+    caption = "\n".join(part for line in scene.caption for part in textwrap.wrap(line, 110)[:2])
+    plotter.add_text(caption, font_size=12, color="black", font_file=font)
+    plotter.add_axes(color="black", viewport=(0, 0, 0.1, 0.16))
+    for label in scene.labels:
+        actor = pyvista.Label(label.text, position=label.point, size=20 if label.boxed else 15)
+        style = actor.prop
+        style.set_font_file(font)
+        style.color, style.show_frame, style.frame_color = "black", label.boxed, "gray"
+        style.background_color, style.background_opacity = "white", 1.0
+        style.justification_horizontal = style.justification_vertical = "center"
+        plotter.add_actor(actor, reset_camera=False, render=False)
+    if bar := scene.bar:
+        mapper = pyvista.DataSetMapper(pyvista.PolyData())
+        mapper.lookup_table = pyvista.LookupTable(ListedColormap(bar.colours))
+        mapper.scalar_range = bar.limits
+        legend = plotter.add_scalar_bar(
+            bar.label,
+            mapper=mapper,
+            position_x=0.62,
+            position_y=0.015,
+            width=0.33,
+            height=0.06,
+            fmt="%.3g",
+            color="black",
+            title_font_size=20,
+            label_font_size=18,
+        )
+        legend.SetVerticalTitleSeparation(10)
+        legend.GetTitleTextProperty().SetFontFamily(VTK_FONT_FILE)
+        legend.GetTitleTextProperty().SetFontFile(font)
+
+
+def _aim(plotter: Any, scene: Scene) -> None:
+    axes = scene.camera_axes
+    seen = scene.points[np.append(scene.quads, scene.lines)] @ axes.T
+    size = np.ptp(seen, axis=0)
+    centre = (seen.min(axis=0) + size / 2) @ axes
+    plotter.enable_parallel_projection()
+    plotter.camera_position = [centre + 3 * size.max() * axes[2], centre, axes[1]]
+    # Leaves room for the caption above and the colour bar below.
+    plotter.camera.parallel_scale = max(size[1] / 0.8, size[0] / 0.92 * PIXELS[1] / PIXELS[0]) / 2
+    plotter.reset_camera_clipping_range()
+
+
+if __name__ == "__main__":
+    main()

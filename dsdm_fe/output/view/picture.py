@@ -1,0 +1,59 @@
+"""Turns a Scene into a PNG or a window, with PyVista where OpenGL works and matplotlib elsewhere.
+
+Without OpenGL, VTK ends the whole interpreter, so PyVista only ever runs in a child process.
+"""
+
+import pickle
+import subprocess
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from dsdm_fe.design.results import Workings
+from dsdm_fe.output.view.compose import compose
+from dsdm_fe.output.view.scene import Scene
+from dsdm_fe.output.view.subjects import Request
+from dsdm_fe.output.vtk import results_grid
+
+# -P keeps the user's own files, in the current folder, from being imported in place of ours.
+CHILD = (sys.executable, "-P", "-m", "dsdm_fe.output.view.opengl")
+PATIENCE = 60.0
+"""Seconds that a graphics driver is given for one picture."""
+
+
+def overview_png(workings: Workings) -> bytes:
+    """The report's picture: the building, with each joint coloured by its ratio.
+
+    It is always matplotlib's. Starting VTK takes longer than all the rest of this picture, and a
+    report should look the same on every machine.
+    """
+    from dsdm_fe.output.view import flat
+
+    scene = compose(results_grid(workings), Request())
+    return flat.png(replace(scene, caption=scene.caption[1:]))
+
+
+def opengl_png(scene: Scene) -> bytes | None:
+    """None if PyVista cannot draw on this machine."""
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "picture.png")
+            return path.read_bytes() if _child(scene, str(path), timeout=PATIENCE) else None
+    except OSError:
+        return None
+
+
+def opengl_window(scene: Scene) -> bool:
+    """Shows the scene until its window is closed. False if PyVista cannot open one."""
+    return _child(scene, timeout=None)
+
+
+def _child(scene: Scene, *arguments: str, timeout: float | None) -> bool:
+    try:
+        ended = subprocess.run(
+            [*CHILD, *arguments], input=pickle.dumps(scene), capture_output=True, timeout=timeout
+        )
+    except (OSError, subprocess.TimeoutExpired):
+        return False
+    return ended.returncode == 0
