@@ -42,6 +42,17 @@ class StartingModuli(Entry):
     """G_eff over Gc."""
 
 
+class BoundFactors(Entry):
+    """The variants of the bounding run. Each factor is applied alone."""
+
+    moduli: tuple[Positive, ...] = (0.5, 2.0)
+    """Factors on every floor's E_eff and G_eff."""
+    springs: tuple[Positive, ...] = (0.1, 10.0)
+    """Factors on the stiffness of every spring connection."""
+    rigid_floor: bool = True
+    """Whether one variant has rigid level floors."""
+
+
 class Analysis(Entry):
     """How the building is analysed."""
 
@@ -73,6 +84,14 @@ class Analysis(Entry):
     """Spectrum: modes are added until this share of the mass acts in each direction."""
     modes: Count | None = None
     """Spectrum: the least number of modes. Left out: as the mass target needs."""
+    bounds: bool = False
+    """Analyses the final steel again with softer and stiffer floors and springs."""
+    bound_factors: BoundFactors = BoundFactors.model_construct()
+    """The variants of the bounding run."""
+    mesh_check: bool = False
+    """Analyses the final steel again on a finer mesh."""
+    mesh_refinement: Annotated[Count, Field(ge=2)] = 2
+    """Mesh check: the parts into which each element's sides are divided."""
 
 
 class Checks(Entry):

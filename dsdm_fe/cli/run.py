@@ -30,6 +30,13 @@ def run(
     engine: Annotated[
         EngineChoice | None, typer.Option(help="In place of the model's.", case_sensitive=False)
     ] = None,
+    bounds: Annotated[
+        bool | None,
+        typer.Option(help="Envelope the joint forces over softer and stiffer floors and springs."),
+    ] = None,
+    mesh_check: Annotated[
+        bool | None, typer.Option(help="Halve every element, and report the change.")
+    ] = None,
     no_report: NoReportOption = False,
 ) -> None:
     """Analyse a building, size its open steel, and check every joint."""
@@ -40,6 +47,8 @@ def run(
                 building,
                 method=method.value if method else None,
                 engine=engine.value if engine else None,
+                bounds=bounds,
+                mesh_check=mesh_check,
                 progress=progress,
             )
         progress("Writing the results")

@@ -10,17 +10,20 @@ from dsdm_fe.building.schema import Building, concrete_moduli
 from dsdm_fe.building.schema_settings import EngineName, Method
 from dsdm_fe.building.units import PLAN, STRESS
 from dsdm_fe.design import analysis_tables, anchorage, joint_tables, load_paths, verdict
+from dsdm_fe.design.bounds import bounding_run
 from dsdm_fe.design.comparison import compare_with_hand
 from dsdm_fe.design.defaults import defaults_table
 from dsdm_fe.design.drift_check import drift_table
 from dsdm_fe.design.joint_demand import JointCuts
 from dsdm_fe.design.loop import Outcome, Progress, converge, design_factors
+from dsdm_fe.design.mesh_check import check_mesh
 from dsdm_fe.design.preflight import input_warnings, prepare
 from dsdm_fe.design.quantities import schedule_table
 from dsdm_fe.design.results import Results, Workings
 from dsdm_fe.design.structure import Structure
 from dsdm_fe.design.table import Table
 from dsdm_fe.fe.mesh import Mesh
+from dsdm_fe.fe.mesher import build_mesh
 from dsdm_fe.provisions.demand import Basis
 
 
@@ -29,25 +32,38 @@ def run(
     *,
     method: Method | None = None,
     engine: EngineName | None = None,
+    bounds: bool | None = None,
+    mesh_check: bool | None = None,
     progress: Progress | None = None,
 ) -> Results:
-    """Analyse, size and check a building. `method` and `engine` override the model's.
+    """Analyse, size and check a building.
 
+    `method`, `engine`, `bounds` and `mesh_check` override those keys of the model's `[analysis]`.
     `progress` is called with a few words at each stage. Raises InputError for a building that
     makes no sense, UnstableModelError for a mechanism, and EngineError if the engine fails.
     """
     input_hash = hashlib.sha256(building.source.encode()).hexdigest()
-    overrides = {"analysis.method": method, "analysis.engine": engine}
-    if changes := {key: value for key, value in overrides.items() if value}:
+    overrides = {"method": method, "engine": engine, "bounds": bounds, "mesh_check": mesh_check}
+    if changes := {f"analysis.{key}": new for key, new in overrides.items() if new is not None}:
         building = with_changes(building, changes)
     tell = progress or (lambda _: None)
     layout, basis = prepare(building)
     tell("Meshing")
+    settings = building.analysis
+    # Made first, so that a mesh over the limit is refused before the loop has run.
+    fine_mesh = build_mesh(layout, refine=settings.mesh_refinement) if settings.mesh_check else None
     with Structure(layout) as structure:
         joints = JointCuts(layout, structure.cuts)
         outcome = converge(structure, joints, basis, tell)
         tell("Checking")
         tables, notes = _tables(structure, joints, basis, outcome)
+    studies = []
+    if settings.bounds:
+        studies.append(bounding_run(layout, structure.mesh, basis, outcome.design, tell))
+    if fine_mesh:
+        tell("Checking the mesh")
+        studies.append(check_mesh(layout, fine_mesh, basis, outcome.design))
+    tables |= {name: table for study in studies for name, table in study.tables.items()}
     factors = design_factors(layout, basis)
     return Results(
         name=building.name,
@@ -57,6 +73,7 @@ def run(
         warnings=(
             *verdict.method_warnings(layout, tables),
             *outcome.advice,
+            *(warning for study in studies for warning in study.warnings),
             *dict.fromkeys(w for f in outcome.design.analysis.design_forces for w in f.warnings),
             *input_warnings(layout, basis),
         ),
@@ -66,8 +83,12 @@ def run(
             *layout.notes,
             anchorage.spandrel_note(layout, basis),
             *notes,
+            *(note for study in studies for note in study.notes),
         ),
-        headlines=tuple(verdict.summary_lines(layout, tables, outcome.converged)),
+        headlines=(
+            *verdict.summary_lines(layout, tables, outcome.converged),
+            *(line for study in studies for line in study.headlines),
+        ),
         tables=MappingProxyType(tables),
         _workings=Workings(layout, structure.mesh, basis, factors, outcome.design, input_hash),
     )

@@ -20,8 +20,10 @@ def divisions(length: float, size: float) -> int:
     return max(1, math.ceil(length / size - 1e-6))
 
 
-def subdivide(lines: tuple[float, ...], size: float) -> Floats:
-    parts = [np.linspace(a, b, divisions(b - a, size) + 1)[:-1] for a, b in pairwise(lines)]
+def subdivide(lines: tuple[float, ...], size: float, refine: int = 1) -> Floats:
+    parts = [
+        np.linspace(a, b, refine * divisions(b - a, size) + 1)[:-1] for a, b in pairwise(lines)
+    ]
     return np.concatenate([*parts, lines[-1:]])
 
 
@@ -65,9 +67,9 @@ class FloorMesh:
         return np.asarray(nodes[(self.nodes[nodes, :2] == point).all(axis=1)])
 
 
-def mesh_floors(layout: Layout, size: float) -> FloorMesh:
-    _refuse_too_fine(layout, size)
-    grid = (subdivide(layout.lines[0], size), subdivide(layout.lines[1], size))
+def mesh_floors(layout: Layout, size: float, refine: int = 1) -> FloorMesh:
+    _refuse_too_fine(layout, size, refine)
+    grid = (subdivide(layout.lines[0], size, refine), subdivide(layout.lines[1], size, refine))
     bounds = np.array([[grid[k].searchsorted(s.box[k]) for k in (0, 1)] for s in layout.slabs])
     origins = bounds[:, :, 0]
     patch_maps = [np.full(shape, -1) for shape in bounds[:, :, 1] - origins]
@@ -112,24 +114,26 @@ def mesh_floors(layout: Layout, size: float) -> FloorMesh:
     return FloorMesh(grid, nodes, membranes, origins, tuple(corner_nodes))
 
 
-def _refuse_too_fine(layout: Layout, size: float) -> None:
+def _refuse_too_fine(layout: Layout, size: float, refine: int) -> None:
     """Counts the freedoms before any array is made."""
 
     def count(axis: int, extent: Interval) -> int:
         inside = [line for line in layout.lines[axis] if extent[0] <= line <= extent[1]]
-        return 1 + sum(divisions(b - a, size) for a, b in pairwise(inside))
+        return 1 + refine * sum(divisions(b - a, size) for a, b in pairwise(inside))
 
     levels = layout.building.levels
     floors = sum(2 * count(0, slab.box[0]) * count(1, slab.box[1]) for slab in layout.slabs)
     walls = sum(
         5
         * count(member.axis, member.extent)
+        * refine
         * max(4 * (member.top_level + 1), divisions(levels[member.top_level].elevation, size))
         for member in layout.members
         if not member.posts
     )
     plan = sum(count(axis, (lines[0], lines[-1])) for axis, lines in enumerate(layout.lines))
-    limits.FREEDOMS.check(max(floors + walls, plan), "raise analysis.mesh_size")
+    cure = "raise analysis.mesh_size" + (", or leave out the mesh check" if refine > 1 else "")
+    limits.FREEDOMS.check(max(floors + walls, plan), cure)
 
 
 def _across_joints(slab: Slab) -> Floats:

@@ -17,12 +17,15 @@ def element_size(building: Building) -> float:
     return building.analysis.mesh_size or min(floor.unit_width for floor in building.floors) / 2
 
 
-def build_mesh(layout: Layout, size: float | None = None) -> Mesh:
-    """Raises InputError if the mesh would pass the limit on freedoms."""
+def build_mesh(layout: Layout, size: float | None = None, refine: int = 1) -> Mesh:
+    """`refine` divides every element's sides, even those that are already shorter than `size`.
+
+    Raises InputError if the mesh would pass the limit on freedoms.
+    """
     size = size or element_size(layout.building)
-    floors = mesh_floors(layout, size)
+    floors = mesh_floors(layout, size, refine)
     builder = MeshBuilder(layout, floors, size)
-    mesh_walls(builder)
+    mesh_walls(builder, refine)
     for index, member in enumerate(layout.members):
         if isinstance(member.entry, Frame):
             mesh_frame(builder, index)
@@ -44,5 +47,5 @@ def build_mesh(layout: Layout, size: float | None = None) -> Mesh:
         contact_pairs=tuple(builder.contact_pairs[i] for i in range(len(layout.contacts))),
         post_nodes=post_nodes,
         uprights=tuple(builder.uprights.get(i, no_uprights) for i in range(len(layout.members))),
-        size=size,
+        size=size / refine,
     )

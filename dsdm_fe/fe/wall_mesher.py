@@ -39,16 +39,16 @@ class _Upright:
         return row
 
 
-def mesh_walls(builder: MeshBuilder) -> None:
+def mesh_walls(builder: MeshBuilder, refine: int = 1) -> None:
     groups: dict[str | int, list[int]] = defaultdict(list)
     for index, member in enumerate(builder.layout.members):
         if isinstance(member.entry, Wall):
             groups[member.entry.core or index].append(index)
     for walls in groups.values():
-        _mesh_joined(builder, walls)
+        _mesh_joined(builder, walls, refine)
 
 
-def _mesh_joined(builder: MeshBuilder, walls: Sequence[int]) -> None:
+def _mesh_joined(builder: MeshBuilder, walls: Sequence[int], refine: int) -> None:
     """One wall, or the walls of one core, which share their nodes where they meet."""
     layout, xyz = builder.layout, builder.floors.nodes
     contacts = {i: (c, *builder.floor_nodes(c)) for w in walls for i, c in builder.contacts_of(w)}
@@ -56,7 +56,7 @@ def _mesh_joined(builder: MeshBuilder, walls: Sequence[int]) -> None:
     for contact, nodes, _ in contacts.values():
         tops[contact.member] = max(tops[contact.member], xyz[nodes, 2].max())
     decks = [contact.elevation for contact, _, _ in contacts.values() if not contact.sloped]
-    heights, taken = _rows(builder, [*decks, *tops.values()])
+    heights, taken = _rows(builder, [*decks, *tops.values()], refine)
 
     points, rows = {}, {}
     reach: dict[tuple[float, float], int] = defaultdict(int)
@@ -81,7 +81,7 @@ def _mesh_joined(builder: MeshBuilder, walls: Sequence[int]) -> None:
         _add_shells(builder, wall)
 
 
-def _rows(builder: MeshBuilder, needed: Sequence[float]) -> tuple[Floats, Bools]:
+def _rows(builder: MeshBuilder, needed: Sequence[float], refine: int) -> tuple[Floats, Bools]:
     """The heights of a wall's rows of nodes, and which of them must stay where they are."""
     layout = builder.layout
     levels = [level.elevation for level in layout.building.levels]
@@ -90,7 +90,7 @@ def _rows(builder: MeshBuilder, needed: Sequence[float]) -> tuple[Floats, Bools]
     for low, high in pairwise(fixed):
         story = min(int(np.searchsorted(levels, (low + high) / 2)), len(levels) - 1)
         size = min(builder.size, layout.story_height(story) / LEAST_ROWS)
-        count = divisions(high - low, size)
+        count = refine * divisions(high - low, size)
         heights += np.linspace(low, high, count + 1)[1:].tolist()
         taken += [False] * (count - 1) + [True]
     return np.array(heights), np.array(taken)

@@ -1,0 +1,176 @@
+"""The bounding run: how far the joint forces move when the stiffness is not what was assumed."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+
+from dsdm_fe.building.arrays import Floats, Ints
+from dsdm_fe.building.errors import UnstableModelError
+from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.units import FORCE, MOMENT, Kind
+from dsdm_fe.design.joint_tables import force_columns, place_columns
+from dsdm_fe.design.loop import Design, Progress
+from dsdm_fe.design.reanalysis import Response, Study, reanalyse
+from dsdm_fe.design.structure import Structure
+from dsdm_fe.design.table import Table, table_from_rows, table_of
+from dsdm_fe.design.verdict import joint_place, largest, listed
+from dsdm_fe.fe.mesh import Mesh, Moduli
+from dsdm_fe.provisions.demand import Basis
+
+# Round-off grows with the floor's stiffness. A rigid floor takes the first of these factors whose
+# solution is proved to be in equilibrium, so that the proof is never relaxed.
+RIGID_FACTORS = (1e4, 1e3, 1e2)
+
+_SUMMARY_COLUMNS: dict[str, Kind | None] = {
+    "variant": None,
+    "moduli_factor": None,
+    "spring_factor": None,
+    "Fpx": FORCE,
+    "N": FORCE,
+    "V": FORCE,
+    "M": MOMENT,
+    "ratio": None,
+    "joints_over": None,
+    "drift_ratio": None,
+    "worst_joint": None,
+}
+
+
+@dataclass(frozen=True)
+class Bound:
+    name: str
+    moduli: float = 1.0
+    springs: float = 1.0
+
+
+DESIGN, RIGID = Bound("design"), Bound("rigid floor", RIGID_FACTORS[0])
+
+
+def bounding_run(
+    layout: Layout, mesh: Mesh, basis: Basis, design: Design, progress: Progress
+) -> Study:
+    """A variant that cannot be solved is left out of the envelope, with a warning."""
+    responses, unsolved = {DESIGN: Response.of(design)}, []
+    for factor, bounds in groupby(_bounds(layout, mesh), lambda bound: bound.springs):
+        springs = replace(mesh.springs, stiffness=factor * mesh.springs.stiffness)
+        with Structure(layout, replace(mesh, springs=springs)) as structure:
+            for bound in bounds:
+                progress(f"Bounds: {bound.name}")
+                try:
+                    responses |= _solve(structure, basis, design, bound)
+                except UnstableModelError as error:
+                    unsolved.append(f'The bound "{bound.name}" is left out. {error}')
+    envelope = _envelope_table(layout, responses)
+    return Study(
+        tables={"bounds": envelope, "bounds_summary": _summary_table(layout, responses)},
+        headlines=(_headline(envelope, responses),),
+        warnings=(*unsolved, *_warnings(envelope, responses)),
+        notes=(" ".join(_notes(layout, mesh)),),
+    )
+
+
+def _notes(layout: Layout, mesh: Mesh) -> Iterator[str]:
+    yield "The bounds keep the steel and its strength, and work out the design forces afresh."
+    yield "They do not change the verdict, and do not cover anchors or collectors."
+    if not len(mesh.springs.cells):
+        yield "The model has no springs to vary."
+    if layout.building.analysis.bound_factors.rigid_floor and any(s.is_ramp for s in layout.slabs):
+        yield 'Under "rigid floor", ramps keep their own moduli.'
+
+
+def _bounds(layout: Layout, mesh: Mesh) -> Iterator[Bound]:
+    factors = layout.building.analysis.bound_factors
+    for factor in dict.fromkeys(factors.moduli):
+        yield Bound(f"moduli x {factor:g}", moduli=factor)
+    if factors.rigid_floor:
+        yield RIGID
+    for factor in dict.fromkeys(factors.springs) if len(mesh.springs.cells) else ():
+        yield Bound(f"springs x {factor:g}", springs=factor)
+
+
+def _solve(
+    structure: Structure, basis: Basis, design: Design, bound: Bound
+) -> dict[Bound, Response]:
+    """The response, under the bound with the factor that it was solved at."""
+    if bound is not RIGID:
+        moduli = structure.moduli_map.cell_moduli(design.used_moduli, bound.moduli)
+        return {bound: reanalyse(structure, basis, design, moduli)}
+
+    def rigid(factor: float) -> dict[Bound, Response]:
+        moduli = _with_stiff_flats(structure, design.analysis.moduli, factor)
+        return {replace(bound, moduli=factor): reanalyse(structure, basis, design, moduli)}
+
+    for factor in RIGID_FACTORS[:-1]:
+        with suppress(UnstableModelError):
+            return rigid(factor)
+    return rigid(RIGID_FACTORS[-1])
+
+
+def _with_stiff_flats(structure: Structure, moduli: Moduli, factor: float) -> Moduli:
+    """Ramps stay as they are: rigid ones would lock the stories into one body."""
+    is_ramp = np.array([slab.is_ramp for slab in structure.layout.slabs])
+    scale = np.ones((len(moduli.values), 1))
+    scale[moduli.zone[~is_ramp[structure.mesh.membranes.slab]]] = factor
+    return replace(moduli, values=scale * moduli.values)
+
+
+def _governing(values: Floats) -> Ints:
+    """The variant with the largest value. The design keeps those that only round-off changes."""
+    return np.asarray((values >= values.max(axis=0) - 1e-6 * values.max(initial=0.0)).argmax(0))
+
+
+def _envelope_table(layout: Layout, responses: Mapping[Bound, Response]) -> Table:
+    names, found = [bound.name for bound in responses], list(responses.values())
+    forces, ratios = np.array([r.forces for r in found]), np.array([r.ratios for r in found])
+    variant = _governing(ratios)
+    columns = place_columns(layout, np.arange(len(layout.segments))) | {
+        "ratio_design": (None, ratios[0]),
+        "ratio_least": (None, ratios.min(axis=0)),
+        "ratio": (None, ratios.max(axis=0)),
+        "variant": (None, np.take(names, variant)),
+        "case": (None, [found[number].cases[row] for row, number in enumerate(variant)]),
+        **force_columns(forces[0], "_design"),
+        **force_columns(forces.max(axis=0)),
+    }
+    for index, force in enumerate("NVM"):
+        columns[f"{force}_variant"] = (None, np.take(names, _governing(forces[..., index])))
+    over = np.where(ratios.max(axis=0) > 1, "warning", "pass")
+    columns["status"] = (None, np.where(ratios[0] > 1, "fail", over))
+    return table_of(layout.building.units, columns)
+
+
+def _summary_table(layout: Layout, responses: Mapping[Bound, Response]) -> Table:
+    rows = (
+        (
+            *(bound.name, bound.moduli, bound.springs, found.Fpx),
+            *found.forces.max(axis=0, initial=0.0),
+            *(found.ratios.max(initial=0.0), (found.ratios > 1).sum(), found.drift_usage.max()),
+            layout.segment_name(int(found.ratios.round(9).argmax())) if layout.segments else None,
+        )
+        for bound, found in responses.items()
+    )
+    return table_from_rows(layout.building.units, _SUMMARY_COLUMNS, rows)
+
+
+def _headline(envelope: Table, responses: Mapping[Bound, Response]) -> str:
+    ratios = ", ".join(
+        f"{found.ratios.max():.2f} ({bound.name})" for bound, found in responses.items() if envelope
+    )
+    return f"Bounds: the largest ratio is {ratios}." if ratios else "Bounds: there are no joints."
+
+
+def _warnings(envelope: Table, responses: Mapping[Bound, Response]) -> Iterator[str]:
+    if over := envelope.where(status="warning"):
+        worst = largest(over, "ratio")
+        yield (
+            f"A bound takes {len(over)} of {len(envelope)} joints over a ratio of 1; the worst is "
+            f"{joint_place(worst)}, from {worst['ratio_design']:.2f} to {worst['ratio']:.2f} under "
+            f'"{worst["variant"]}". See the table bounds, and add steel where you judge a variant '
+            "to be credible."
+        )
+    drifting = [f'"{bound.name}"' for bound, found in responses.items() if found.drift_fails]
+    if drifting and not responses[DESIGN].drift_fails:
+        yield f"The drift check would fail under {listed(drifting)}; see the table bounds_summary."
