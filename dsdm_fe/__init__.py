@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from dsdm_fe.design.results import Results
     from dsdm_fe.design.table import Table
     from dsdm_fe.output.files import write
+    from dsdm_fe.output.plots.choose import plot
 
 __all__ = [
     "Building",
@@ -32,6 +33,7 @@ __all__ = [
     "__version__",
     "load",
     "loads",
+    "plot",
     "run",
     "validate",
     "with_changes",
@@ -45,6 +47,7 @@ _HOMES = {
     "Table": "design.table",
     "load": "building.reading",
     "loads": "building.reading",
+    "plot": "output.plots.choose",
     "run": "design.job",
     "validate": "design.preflight",
     "with_changes": "building.reading",

@@ -1,11 +1,12 @@
 """Everything that a run found."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from dsdm_fe.building.layout import Layout
 from dsdm_fe.building.units import UnitSystem
 from dsdm_fe.design.loop import Design
+from dsdm_fe.design.notebook import verdict_html
 from dsdm_fe.design.table import Table
 from dsdm_fe.fe.mesh import Mesh
 from dsdm_fe.provisions.demand import Basis
@@ -58,3 +59,12 @@ class Results:
 
     def __repr__(self) -> str:
         return self.summary()
+
+    def _repr_html_(self) -> str:
+        lists: dict[str, Sequence[str]] = {
+            "Failures": self.failures,
+            "What governs": self.headlines,
+            "Warnings": self.warnings,
+            "Tables": [", ".join(self.tables)],
+        }
+        return verdict_html(self.name, self.passed, lists)

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from dsdm_fe.building.units import Kind, UnitSystem
+from dsdm_fe.design.display import Cell as Cell
+from dsdm_fe.design.notebook import table_html
 
-Cell = str | int | float | bool | None
 Columns = dict[str, tuple[Kind | None, Any]]
 
 
@@ -66,6 +67,9 @@ class Table:
         frame = pandas.DataFrame({column.name: column.values for column in self.columns})
         frame.attrs["units"] = {column.name: column.unit for column in self.columns}
         return frame
+
+    def _repr_html_(self) -> str:
+        return table_html([(c.name, c.unit, c.values) for c in self.columns])
 
 
 def table_from_columns(

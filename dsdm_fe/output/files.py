@@ -11,7 +11,8 @@ from dsdm_fe.design.table import Table
 from dsdm_fe.output.designed import designed_toml
 from dsdm_fe.output.folder import staged
 from dsdm_fe.output.tables import write_tables
-from dsdm_fe.output.vtk import write_vtu
+from dsdm_fe.output.vtk import vtu_legend, write_vtu
+from dsdm_fe.output.workbook import write_workbook
 
 REPORT_FILES = ("report.html", "results.xlsx")
 
@@ -36,6 +37,7 @@ def write(results: Results, folder: str | PathLike[str], *, report: bool = True)
         "failures": results.failures,
         "warnings": results.warnings,
         "assumptions": results.assumptions,
+        "model_vtu": vtu_legend(workings),
     }
     model = building.folder / building.file_name
     with staged(Path(folder), REPORT_FILES, keep=[model]) as scratch:
@@ -44,6 +46,11 @@ def write(results: Results, folder: str | PathLike[str], *, report: bool = True)
         designed = designed_toml(workings.layout, workings.design.schedule)
         designed += _anchor_entries(results.tables["anchors"])
         (scratch / "designed.toml").write_text(designed, encoding="utf-8")
+        if report:
+            from dsdm_fe.output.report.main import write_report  # slow to load
+
+            write_workbook(heading, results.tables, scratch / "results.xlsx")
+            write_report(results, scratch / "report.html")
 
 
 def _anchor_entries(anchors: Table) -> str:

@@ -37,6 +37,8 @@ def write_workbook(heading: Mapping[str, object], tables: Mapping[str, Table], p
 def _add_summary(book: Any, heading: Mapping[str, object]) -> None:
     sheet = _new_sheet(book, SUMMARY_SHEET, ["item", "value"], [18, 140])
     for key, value in heading.items():
+        if isinstance(value, Mapping):
+            continue  # for programs, which read results.json
         for entry in value if isinstance(value, list | tuple) else [value]:
             plain = entry if isinstance(entry, int | float | None) else str(entry)
             sheet.append([_cell(sheet, key), _cell(sheet, plain)])

@@ -26,6 +26,13 @@ class Bullets:
 
 
 @dataclass(frozen=True)
+class Verbatim:
+    """Text that keeps its lines and spaces."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Facts:
     """Labelled values."""
 
@@ -111,7 +118,9 @@ class Section:
     new_sheet: bool = False
 
 
+Leaf = Bullets | Verbatim | Facts | Listing | Steps | Links | Picture
+
 if TYPE_CHECKING:
-    Block = str | Table | Figure | Bullets | Facts | Listing | Steps | Links | Picture | Section
+    Block = str | Table | Figure | Section | Leaf
 else:
     Block = object

@@ -7,7 +7,7 @@ page = Page("Warehouse", "Flexible roof", passed=True, sections=[
 write_page(page, folder / "report.html")
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -20,12 +20,14 @@ from dsdm_fe.output.report.blocks import (
     Block,
     Bullets,
     Facts,
+    Leaf,
     Link,
     Links,
     Listing,
     Picture,
     Section,
     Steps,
+    Verbatim,
 )
 from dsdm_fe.output.report.grids import grids_of
 from dsdm_fe.output.report.markup import templates
@@ -41,7 +43,9 @@ __all__ = [
     "Picture",
     "Section",
     "Steps",
+    "Verbatim",
     "page_html",
+    "step_value",
     "write_page",
 ]
 
@@ -75,16 +79,18 @@ def write_page(page: Page, path: Path) -> None:
 
 def page_html(page: Page) -> str:
     notes = [Section("Assumptions", [Bullets(page.notes)])] if page.notes else []
+    sections = _prepared([*notes, *page.sections])
     template = templates().get_template("page.html")
     return template.render(
         page=page,
         summary=_prepared(page.summary),
         overview=_prepared(page.overview),
-        sections=_prepared([*notes, *page.sections]),
+        sections=sections,
+        numbers=dict(_numbers(sections)),
         version=VERSION,
         kind_of=lambda block: type(block).__name__,
         grids_of=grids_of,
-        step_value=_step_value,
+        step_value=step_value,
     )
 
 
@@ -104,13 +110,21 @@ def _prepared(blocks: Sequence[Block], prefix: str = "") -> list[Block]:
             )
         elif isinstance(block, Table):
             block = Listing(block)
-        elif not isinstance(block, str | Bullets | Facts | Listing | Steps | Links | Picture):
+        elif not isinstance(block, str | Leaf):
             block = Picture.of_figure(block)
         prepared.append(block)
     return prepared
 
 
-def _step_value(step: Step, units: UnitSystem, digits: int) -> str:
+def _numbers(blocks: Sequence[Block]) -> Iterator[tuple[str, str]]:
+    """Each section's anchor and number, by which a link is followed on paper."""
+    for block in blocks:
+        if isinstance(block, Section):
+            yield block.anchor, block.title.split()[0]
+            yield from _numbers(block.blocks)
+
+
+def step_value(step: Step, units: UnitSystem, digits: int) -> str:
     if step.symbol == "ratio":
         return ratio_text(step.value)
     if step.kind is None:

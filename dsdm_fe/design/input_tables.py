@@ -1,0 +1,115 @@
+"""The building as it was understood, in tables for a report."""
+
+from collections import Counter
+
+from dsdm_fe.building.fields import AXES
+from dsdm_fe.building.layout import Layout, Member
+from dsdm_fe.building.schema_members import Frame, Wall
+from dsdm_fe.building.units import (
+    DETAIL,
+    FORCE,
+    PLAN,
+    STIFFNESS,
+    STIFFNESS_PER_AREA,
+    STRESS,
+    UnitSystem,
+)
+from dsdm_fe.design.display import number_text
+from dsdm_fe.design.table import Table, table_from_rows
+from dsdm_fe.provisions.connectors import catalogue
+
+
+def levels_table(layout: Layout) -> Table:
+    kinds = {"level": None, "elevation": PLAN, "story_height": PLAN, "weight": FORCE}
+    rows = (
+        (level.name, level.elevation, layout.story_height(index), level.weight)
+        for index, level in enumerate(layout.building.levels)
+    )
+    return table_from_rows(layout.building.units, kinds, rows)
+
+
+def systems_table(layout: Layout) -> Table:
+    systems = ((axis, layout.building.seismic.along(axis)) for axis in AXES)
+    rows = ((axis, one.system, one.R, one.omega0, one.Cd, one.period) for axis, one in systems)
+    kinds = dict.fromkeys(("direction", "system", "R", "Ω0", "Cd", "period"), None)
+    return table_from_rows(layout.building.units, kinds, rows)
+
+
+def floors_table(layout: Layout) -> Table:
+    kinds = {
+        "floor": None, "levels": None, "x_from": PLAN, "x_to": PLAN, "y_from": PLAN, "y_to": PLAN,
+        "units": None, "span": None, "unit_width": PLAN, "thickness": DETAIL, "topped": None,
+        "openings": None, "rises": None,
+    }  # fmt: skip
+    rows = (
+        (
+            *(floor.name, ", ".join(floor.levels or ["all"]), *floor.x, *floor.y, floor.unit),
+            *(floor.span, floor.unit_width, floor.thickness, floor.topped),
+            *(len(floor.openings), floor.rises),
+        )
+        for floor in layout.building.floors
+    )
+    return table_from_rows(layout.building.units, kinds, rows)
+
+
+def members_table(layout: Layout) -> Table:
+    """One row for each entry of the model. A row of equal members is placed by its first."""
+    building = layout.building
+    counts = Counter(id(member.entry) for member in layout.members)
+    firsts = {id(member.entry): member for member in reversed(layout.members)}
+    rows: list[tuple[object, ...]] = []
+    for key, count in counts.items():
+        member = firsts[key]
+        kind, section = _described(member, building.units)
+        rows.append(
+            (
+                *(member.entry.name, kind, count, AXES[member.axis], member.position),
+                *(*member.extent, building.levels[member.top_level].name, section),
+            )
+        )
+    for group in building.columns:
+        top, section = group.top or building.levels[-1].name, _sizes(building.units, *group.size)
+        count = sum(post.entry is group for post in layout.posts)
+        rows.append((group.name, "gravity columns", count, None, None, None, None, top, section))
+    kinds = {
+        "name": None, "kind": None, "number": None, "along": None, "line": PLAN, "from": PLAN,
+        "to": PLAN, "top": None, "section": None,
+    }  # fmt: skip
+    return table_from_rows(building.units, kinds, rows)
+
+
+def _described(member: Member, units: UnitSystem) -> tuple[str, str]:
+    entry = member.entry
+    if isinstance(entry, Wall):
+        return "wall", f"{_sizes(units, entry.thickness)} thick"
+    if isinstance(entry, Frame):
+        column, beam = (_sizes(units, one.width, one.depth) for one in (entry.column, entry.beam))
+        return "frame", f"{entry.bays} bays; columns {column}; beams {beam}"
+    return entry.kind, _sizes(units, entry.width, entry.depth)
+
+
+def _sizes(units: UnitSystem, *sizes: float) -> str:
+    numbers = " × ".join(number_text(size / DETAIL.size(units)) for size in sizes)
+    return f"{numbers} {DETAIL.label(units)}"
+
+
+def product_tables(layout: Layout, anchor_types: set[str]) -> tuple[Table, Table]:
+    """The chords and meshes in use, for each unit of steel area; and the connectors, each."""
+    steels = [segment.steel for segment in layout.segments]
+    names = {name for s in steels for name in (s.chord_type, s.connector_type, s.mesh_type)}
+    used = [p for p in catalogue(layout.building).values() if p.name in names | anchor_types]
+
+    def table(each: bool) -> Table:
+        stiffness, strength = (STIFFNESS, FORCE) if each else (STIFFNESS_PER_AREA, STRESS)
+        kinds = {
+            "type": None, "class": None, "k_t": stiffness, "t_n": strength, "δ_ty": DETAIL,
+            "δ_tu": DETAIL, "k_v": stiffness, "v_n": strength,
+        }  # fmt: skip
+        rows = (
+            (p.name, p.deformation_class, p.k_t, p.t_n, p.delta_ty, p.delta_tu, p.k_v, p.v_n)
+            for p in used
+            if (p.use == "connector") == each
+        )
+        return table_from_rows(layout.building.units, kinds, rows)
+
+    return table(False), table(True)

@@ -1,0 +1,218 @@
+"""One joint worked in full, so that a reader with a calculator reaches the program's result.
+
+Every result is the one that the design used. Only the small steps between them are found here.
+"""
+
+from dataclasses import fields
+
+from dsdm_fe.building.units import (
+    AREA,
+    DETAIL,
+    FORCE,
+    KN,
+    MM,
+    MOMENT,
+    STIFFNESS,
+    STIFFNESS_PER_AREA,
+    STRESS,
+    Kind,
+)
+from dsdm_fe.design.results import Workings
+from dsdm_fe.design.substitution import Calculation
+from dsdm_fe.design.worked_check import work_check
+from dsdm_fe.provisions.connectors import catalogue
+from dsdm_fe.provisions.rational import OMEGA_D_CAP
+
+# The equations need one unit of force and one of length: kip and inch, or kN and mm.
+_STRESS = Kind("stress", "ksi", ("ksi", 1.0), ("kN/mm2", KN / MM**2))
+_SMEARED = Kind("stiffness per length", "ksi", ("kip/in2", 1.0), ("kN/mm2", KN / MM**2))
+_MOMENT = Kind("moment", "kip*inch", ("kip-in", 1.0), ("kN-mm", KN * MM))
+_INERTIA = Kind("second moment of area", "inch**4", ("in⁴", 1.0), ("mm⁴", MM**4))
+
+
+def work_joint(workings: Workings, index: int) -> Calculation:
+    """The moduli, the strengths and the governing check of `layout.segments[index]`."""
+    joint = _WorkedJoint(workings, index)
+    joint.steel()
+    joint.moduli()
+    joint.strengths()
+    work_check(joint.sheet, workings, index)
+    return joint.sheet
+
+
+class _WorkedJoint:
+    def __init__(self, workings: Workings, index: int) -> None:
+        layout, design = workings.layout, workings.design
+        self.building, self.schedule, self.index = layout.building, design.schedule, index
+        self.stated = layout.segments[index].steel
+        self.floor = layout.slabs[layout.segments[index].slab].floor
+        self.used_moduli = design.used_moduli[index]
+        self.found = {
+            field.name: float(getattr(design.strength, field.name)[index])
+            for field in fields(design.strength)
+        }
+        products = catalogue(self.building)
+        self.chord = products[self.stated.chord_type]
+        # By the letter that ends their symbols: c for the chord, n a connector and m a wire.
+        self.products = {"c": self.chord}
+        if self.found["s"] and self.stated.connector_type:
+            self.products["n"] = products[self.stated.connector_type]
+        if self.found["m"] and self.stated.mesh_type:
+            self.products["m"] = products[self.stated.mesh_type]
+        self.sheet = Calculation(self.building.units)
+
+    def steel(self) -> None:
+        sheet, found = self.sheet, self.found
+        for name in ("d", "b", "t", "d0"):
+            sheet.given(name, found[name], DETAIL)
+        sheet.given("Ec", found["Ec"], _STRESS)
+        sheet.given("Gc", found["Gc"], _STRESS)
+        sheet.begin("Steel across the joint")
+        self._bars("c", "Ac", self.schedule.chord_area[self.index], "one chord")
+        if connector := self.products.get("n"):
+            sheet.given("n", self.schedule.connector_count[self.index])
+            sheet.given("s0", found["s0"], DETAIL)
+            sheet.given("Kn", connector.k_t, STIFFNESS)
+            sheet.given("Kvn", connector.k_v, STIFFNESS)
+            sheet.given("Tn", connector.t_n, FORCE)
+            sheet.given("Sn", connector.v_n, FORCE)
+            sheet.given("δn", connector.delta_ty or 0.0, DETAIL)
+            sheet.derive("s", "(d − 2·s0)/(n − 1)", found["s"], DETAIL, "connector spacing")
+            sheet.derive("kn", "Kn/s", found["kn"], _SMEARED, "connectors, smeared")
+        if "m" in self.products:
+            sheet.given("sm", self.stated.mesh_spacing, DETAIL)
+            self._bars("m", "Am", self.schedule.mesh_area[self.index], "one wire")
+            sheet.derive("m", "(d − 2·d0)/sm + 1", found["m"], None, "number of wires")
+            sheet.derive("km", "Km/sm", found["km"], _SMEARED, "wires, smeared")
+
+    def _bars(self, part: str, area_symbol: str, area: float, what: str) -> None:
+        product, sheet = self.products[part], self.sheet
+        sheet.given(area_symbol, area, AREA)
+        sheet.given(f"δ{part}", product.delta_ty or 0.0, DETAIL)
+        for symbol, name, per_area, kinds, meaning in (
+            ("K", "k_t", product.k_t, (STIFFNESS_PER_AREA, STIFFNESS), "tension stiffness"),
+            ("Kv", "k_v", product.k_v, (STIFFNESS_PER_AREA, STIFFNESS), "shear stiffness"),
+            ("T", "t_n", product.t_n, (_STRESS, FORCE), "tension strength"),
+            ("S", "v_n", product.v_n, (_STRESS, FORCE), "shear strength"),
+        ):
+            sheet.quietly(name, per_area, kinds[0])
+            equation = f"{name}·{area_symbol}"
+            sheet.derive(symbol + part, equation, per_area * area, kinds[1], f"{meaning}, {what}")
+
+    def _sum(self, **terms: str) -> str:
+        """The terms of the kinds of steel that the joint has."""
+        return " + ".join(term for part, term in terms.items() if part in self.products)
+
+    def moduli(self) -> None:
+        sheet, found = self.sheet, self.found
+        sheet.begin("Effective moduli")
+        stiffness = {"c": found["Kc"], "n": found["kn"], "m": found["km"]}
+        self._rotation("", stiffness, found["c"], found["c0"], found["K_theta"])
+        sheet.derive("I", "t·d³/12", found["t"] * found["d"] ** 3 / 12, _INERTIA, "gross section")
+        to_MPa = "1000·" if sheet.units == "SI" else ""
+        sheet.derive("E_eff", f"{to_MPa}Ec·b·Kθ/(b·Kθ + Ec·I)", found["E_eff"], STRESS)
+        sliding = self._sum(c="2·Kvc", n="n·Kvn", m="(d/sm)·Kvm")
+        sheet.derive("Kv", sliding, found["Kv"], STIFFNESS, "sliding stiffness")
+        sheet.derive("G_eff", f"{to_MPa}1.2·b·Gc·Kv/(1.2·b·Kv + t·d·Gc)", found["G_eff"], STRESS)
+        for name, used in zip("EG", self.used_moduli, strict=True):
+            if abs(used / found[f"{name}_eff"] - 1) > 1e-6:
+                sheet.state(f"{name}_used", self._why_other_moduli(), used, STRESS, "as analysed")
+
+    def _why_other_moduli(self) -> str:
+        if self.floor.moduli:
+            return "fixed by the model, in place of the value above"
+        if self.building.analysis.averaging != "joint":
+            return f'averaged over the floor by the rule "{self.building.analysis.averaging}"'
+        return "from the last pass of the loop"
+
+    def _reaches(self, c: float) -> dict[str, tuple[str, float]]:
+        """From the compressed end to each kind of steel that lies beyond the neutral axis."""
+        d, d0, s0 = (self.found[name] for name in ("d", "d0", "s0"))
+        every = {"c": ("d − d0", d - d0), "n": ("d − s0", d - s0), "m": ("d − 2·d0", d - 2 * d0)}
+        return {part: every[part] for part in self.products if every[part][1] > c}
+
+    def _rotation(self, p: str, k: dict[str, float], c: float, c0: float, K_theta: float) -> None:
+        """c, c0 and Kθ from the tension stiffnesses `k`. Each symbol ends in `p`."""
+        sheet, found, reaches = self.sheet, self.found, self._reaches(c)
+        A1, A2, A3 = found["Ec"] * found["t"] / found["b"] / 2, 0.0, 0.0
+        first, second, third, turning = ["Ec·t/b"], [], [], [f"Ec·t·c{p}²·c0{p}/(2·b)"]
+        for part, (words, reach) in reaches.items():
+            symbol = f"Kc{p}" if part == "c" else f"k{part}{p}"
+            second.append(symbol if part == "c" else f"{symbol}·({words})")
+            if part == "c":
+                A2, A3 = A2 + k[part], A3 - k[part] * reach
+                third.append(f"{symbol}·({words})")
+                turning.append(f"{symbol}·({words} − c{p})²")
+            else:
+                A1, A2, A3 = A1 - k[part] / 2, A2 + k[part] * reach, A3 - k[part] * reach**2 / 2
+                first.append(symbol)
+                third.append(f"{symbol}·({words})²/2")
+                turning.append(f"{symbol}·({words} − c{p})³/3")
+        dropped = "" if len(reaches) == len(self.products) else "steel in compression is left out"
+        sheet.derive(f"A1{p}", f"({' − '.join(first)})/2", A1, _SMEARED, dropped)
+        sheet.derive(f"A2{p}", " + ".join(second), A2, STIFFNESS)
+        sheet.derive(f"A3{p}", f"−({' + '.join(third)})", A3, FORCE)
+        root = f"−2·A3{p}/(A2{p} + √(A2{p}² − 4·A1{p}·A3{p}))"
+        sheet.derive(f"c{p}", root, c, DETAIL, "compression depth")
+        self._compression_arm(f"c{p}", f"c0{p}", c, c0, p)
+        sheet.derive(f"Kθ{p}", " + ".join(turning), K_theta, _MOMENT, "for each radian")
+
+    def _compression_arm(self, depth: str, arm: str, c: float, c0: float, p: str = "") -> None:
+        if self.floor.topped or c - self.found["d0"] <= 1e-9 * c:
+            equation, note = f"2·{depth}/3", "arm of the concrete"
+        elif self.chord.use == "dry-chord" and "n" in self.products and c > self.found["s0"]:
+            chord, web = f"Kc{p}·({depth} − d0)", f"kn{p}·({depth} − s0)"
+            equation = f"({chord}² + {web}³/3)/({chord} + {web}²/2)"
+            note = "arm of the chord and connectors"
+        else:
+            equation, note = f"{depth} − d0", "arm of the chord"
+        self.sheet.derive(arm, equation, c0, DETAIL, note)
+
+    def strengths(self) -> None:
+        sheet, found, option = self.sheet, self.found, self.building.seismic.option
+        sheet.begin("Nominal strengths")
+        sheet.derive("Nn", self._sum(c="2·Tc", n="n·Tn", m="m·Tm"), found["Nn"], FORCE, "tension")
+        sheet.derive("Vn", self._sum(c="2·Sc", n="n·Sn", m="m·Sm"), found["Vn"], FORCE, "shear")
+        if self.building.checks.yield_moment == "shortcut":
+            sheet.derive("My", "Tc·(d − 2·d0)", found["My"], _MOMENT, "yield, by the short cut")
+        else:
+            self._yield_moment()
+        if option != "EDO":
+            self._overstrength()
+        nominal = {"EDO": "My", "BDO": "(1 + Ωd)/2·My", "RDO": "Ωd·My"}[option]
+        divisor = 12 if sheet.units == "US" else 1000
+        sheet.derive("Mn", f"{nominal}/{divisor}", found["Mn"], MOMENT, f"for the {option}")
+
+    def _yield_moment(self) -> None:
+        sheet, found = self.sheet, self.found
+        spacing = {"c": 1.0, "n": found["s"], "m": self.stated.mesh_spacing}
+        lines = {"c": ("Kc′", "Tc/δc"), "n": ("kn′", "Tn/(δn·s)"), "m": ("km′", "Tm/(δm·sm)")}
+        secant = {}
+        for part, product in self.products.items():
+            secant[part] = found[f"T{part}"] / (product.delta_ty or 1.0) / spacing[part]
+            kind = STIFFNESS if part == "c" else _SMEARED
+            sheet.derive(*lines[part], secant[part], kind, "secant at yield")
+        self._rotation("′", secant, found["c_yield"], found["c0_yield"], found["K_theta_yield"])
+        reaches = self._reaches(found["c_yield"])
+        limits = ", ".join(f"δ{part}/({words} − c′)" for part, (words, _) in reaches.items())
+        equation = f"min({limits})" if len(reaches) > 1 else limits
+        sheet.derive("θy", equation, found["theta_y"], None, "rotation at first yield")
+        sheet.derive("My", "Kθ′·θy", found["My"], _MOMENT, "yield moment")
+
+    def _overstrength(self) -> None:
+        sheet, found, rule = self.sheet, self.found, self.building.checks.omega_d
+        if rule not in ("capped", "plastic"):
+            words = "by the short cut" if rule == "shortcut" else "stated in the model"
+            sheet.state("Ωd", words, found["omega_d"], None, "flexural overstrength")
+            return
+        sheet.derive("cp", "d/5", found["c_plastic"], DETAIL, "plastic compression depth")
+        self._compression_arm("cp", "c0p", found["c_plastic"], found["c0_plastic"])
+        terms = []
+        for part, (words, reach) in self._reaches(found["c_plastic"]).items():
+            lever, spacing = f"ℓ{part}", "s" if part == "n" else "sm"
+            sheet.derive(lever, f"{words} − cp", reach - found["c_plastic"], DETAIL)
+            spread = f"T{part}·({lever}/{spacing})·({lever}/2 + c0p)"
+            terms.append("Tc·(ℓc + c0p)" if part == "c" else spread)
+        sheet.derive("Mp", " + ".join(terms), found["Mp"], _MOMENT, "plastic moment")
+        equation = f"min(Mp/My, {OMEGA_D_CAP})" if rule == "capped" else "Mp/My"
+        sheet.derive("Ωd", equation, found["omega_d"], None, "flexural overstrength")

@@ -1,0 +1,194 @@
+"""Diagrams along a floor: its joints' forces, ratios and moduli, and its collectors' forces."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from dsdm_fe.building.arrays import Floats
+from dsdm_fe.building.fields import AXES
+from dsdm_fe.building.units import FORCE, MOMENT, PLAN, STRESS, Kind
+from dsdm_fe.design.diagram_data import design_strengths
+from dsdm_fe.design.display import number_text, unit_text
+from dsdm_fe.design.results import Results
+from dsdm_fe.output.plots.chart import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    Chart,
+    Marker,
+    Panel,
+    Style,
+    shortened,
+)
+
+MODEL = Style(BLUE, marker="o", marker_size=3.4, label="model")
+HAND = Style(ORANGE, 1.5, (4, 2), label="hand")
+CAPACITY = Style(INK, 1.0, label="design strength")
+ENVELOPE = Style("#a9cfe8", 0.8, fill="#cfe5f4", label="all cases")
+FAILED = Style(RED, 0, marker="x", marker_size=7, label="fails")
+ANALYSED = Style(GREY, 1.2, (1.5, 2), label="as analysed")
+
+_SEGMENT_MARKERS: tuple[Marker, ...] = ("o", "s", "^")
+_FORCES = {"N": FORCE, "V": FORCE, "M": MOMENT}
+# The strength is drawn on a side of the axis that the forces reach this share of their peak on.
+_VISIBLE = 0.02
+
+
+class FloorDiagrams:
+    """The diagrams of one floor at one level, which must have joints."""
+
+    def __init__(self, results: Results, slab: int) -> None:
+        self._results, self._workings = results, results._workings
+        layout = self._workings.layout
+        self._slab = layout.slabs[slab]
+        self._rows = [i for i, segment in enumerate(layout.segments) if segment.slab == slab]
+        self._segments = [layout.segments[i] for i in self._rows]
+        plan = PLAN.size(results.units)
+        self._at = np.array([segment.position for segment in self._segments]) / plan
+        self._half_unit = self._slab.floor.unit_width / plan / 2
+        self._runs = self._find_runs()
+        self._place = f"{self._slab.floor.name} at {layout.level_name(slab)}"
+
+    def forces(self) -> Chart:
+        return Chart(f"Joint forces: {self._place}", list(self._force_panels()), 3, 110)
+
+    def moduli(self) -> Chart:
+        return Chart(f"Moduli: {self._place}", list(self._moduli_panels()), 2, 150)
+
+    def everything(self) -> Chart:
+        panels = [*self._force_panels(), self._ratio_panel(), *self._moduli_panels()]
+        return Chart(f"Diagrams: {self._place}", panels, 3, 88)
+
+    def _find_runs(self) -> list[list[int]]:
+        """Consecutive joints of the same extent. A line is not drawn across an opening's edge."""
+        by_extent: dict[object, list[list[int]]] = defaultdict(list)
+        for index, segment in enumerate(self._segments):
+            runs = by_extent[segment.extent, segment.number]
+            if runs and self._segments[runs[-1][-1]].joint == segment.joint - 1:
+                runs[-1].append(index)
+            else:
+                runs.append([index])
+        return [run for runs in by_extent.values() for run in runs]
+
+    def _panel(self, name: str, kind: Kind | None = None, more: str = "") -> Panel:
+        units = self._results.units
+        unit = f" [{unit_text(kind.label(units))}]" if kind else ""
+        return Panel(f"{name}{unit}{more}", f"{AXES[self._slab.across]} [{PLAN.label(units)}]")
+
+    def _line(self, panel: Panel, values: Floats, style: Style) -> None:
+        for run in self._runs:
+            number, own = self._segments[run[0]].number, style
+            if style.marker and number > 1:
+                label = "model, segment 2" if number == 2 else "model, further segments"
+                marker = _SEGMENT_MARKERS[min(number, 3) - 1]
+                own = replace(style, marker=marker, marker_size=4.6, label=label)
+            if len(run) > 1 or style.marker:
+                panel.add(self._at[run], values[run], own)
+            else:
+                panel.add_lines([self._stairs(run, values)], own)
+
+    def _stairs(self, run: list[int], values: Floats) -> Floats:
+        at = self._at[run]
+        edges = [at[0] - self._half_unit, *(at[1:] + at[:-1]) / 2, at[-1] + self._half_unit]
+        return np.column_stack([np.repeat(edges, 2)[1:-1], np.repeat(values[run], 2)])
+
+    def _force_panels(self) -> Iterator[Panel]:
+        design = self._workings.design
+        cases = design.analysis.cases
+        sizes = np.array([kind.size(self._results.units) for kind in _FORCES.values()])
+        forces = design.checks.forces[self._rows] / sizes
+        strengths = design_strengths(self._workings)[self._rows] / sizes
+        for direction, axis in enumerate(AXES):
+            own = [k for k, case in enumerate(cases) if case.direction == direction]
+            plain = next(k for k in own if self._slab.level in cases[k].plain_levels)
+            hand, every = self._hand(axis), forces[:, own]
+            if not cases[plain].signed:
+                hand, every = np.abs(hand), np.abs(every)
+            for k, (name, kind) in enumerate(_FORCES.items()):
+                panel = self._panel(name, kind, f", load along {axis}")
+                low, high = every[:, :, k].min(axis=1), every[:, :, k].max(axis=1)
+                if len(own) > 1:
+                    bands = [
+                        np.concatenate([self._edge(run, low), self._edge(run, high)[::-1]])
+                        for run in self._runs
+                    ]
+                    panel.add_lines(bands, ENVELOPE)
+                for sign in _signs(np.concatenate([low, high, hand[:, k]]), strengths[:, k]):
+                    stairs = [self._stairs(run, sign * strengths[:, k]) for run in self._runs]
+                    panel.add_lines(stairs, CAPACITY)
+                self._line(panel, forces[:, plain, k], MODEL)
+                self._line(panel, hand[:, k], HAND)
+                yield panel
+
+    def _edge(self, run: list[int], values: Floats) -> Floats:
+        if len(run) == 1:
+            return self._stairs(run, values)
+        return np.column_stack([self._at[run], values[run]])
+
+    def _hand(self, axis: str) -> Floats:
+        """(segments, 3) in the model's units; NaN where the hand method gives nothing."""
+        level = self._workings.layout.level_name(self._slab.index)
+        table = self._results.tables["hand_comparison"]
+        rows = table.where(level=level, floor=self._slab.floor.name, direction=axis)
+        found = {(r["joint"], r["segment"]): [r[f"{name}_hand"] for name in "NVM"] for r in rows}
+        return np.array([found.get((s.joint, s.number), [None] * 3) for s in self._segments], float)
+
+    def _ratio_panel(self) -> Panel:
+        ratios = self._workings.design.checks.worst[self._rows]
+        panel = self._panel("Ratio, worst case")
+        ends = [self._at.min() - self._half_unit, self._at.max() + self._half_unit]
+        panel.add(ends, [1, 1], CAPACITY)
+        self._line(panel, ratios, MODEL)
+        panel.add(self._at[ratios > 1], ratios[ratios > 1], FAILED)
+        return panel
+
+    def _moduli_panels(self) -> Iterator[Panel]:
+        checks = self._results.tables["joint_checks"]
+        for name in "EG":
+            own, used = (np.take(checks[f"{name}_{end}"], self._rows) for end in ("eff", "used"))
+            panel = self._panel(f"{name}_eff", STRESS)
+            ends = [self._at.min() - self._half_unit, self._at.max() + self._half_unit]
+            panel.add(ends, [0, 0], Style(GREY, 0.5))
+            self._line(panel, own, MODEL)
+            if not np.allclose(own, used):
+                self._line(panel, used, ANALYSED)
+            yield panel
+
+
+def _signs(forces: Floats, strengths: Floats) -> list[int]:
+    least = max(_VISIBLE * np.nanmax(np.abs(forces)), 1e-4 * strengths.max())
+    return [sign for sign in (1, -1) if np.nanmax(sign * forces) > least] or [1]
+
+
+def collectors_chart(results: Results, level: int) -> Chart:
+    """A panel for each line of walls or frames at a level."""
+    name = results._workings.layout.building.levels[level].name
+    directions = {case.name: case.direction for case in results._workings.design.analysis.cases}
+    table = results.tables["collector_forces"].where(level=name)
+    lines: dict[tuple[str, str, str, float], dict[str, list[tuple[float, float]]]] = {}
+    for row in table:
+        cases = lines.setdefault((row["members"], row["floor"], row["direction"], row["line"]), {})
+        cases.setdefault(row["case"], []).append((row["station"], row["T"]))
+    length, force = table.column("line").unit, table.column("T").unit
+    styles = (
+        Style(BLUE, label="T under load along x"),
+        Style(ORANGE, 1.5, (4, 2), label="T under load along y"),
+    )
+    panels = []
+    for (members, floor, axis, line), cases in lines.items():
+        across = f"{AXES[axis == 'x']} = {number_text(line)}"
+        panel = Panel(
+            f"{shortened(members, 85)}, {across}",
+            f"{axis} [{length}], {shortened(floor, 110)}",
+            y_label=f"T [{force}]",
+        )
+        for direction, style in enumerate(styles):
+            own = np.array([line for case, line in cases.items() if directions[case] == direction])
+            extremes = [own.max(axis=0), own.min(axis=0)]
+            panel.add_lines(extremes[: len(own)], style)
+        panels.append(panel)
+    return Chart(f"Collector forces at {name}", panels, 4 if len(panels) == 4 else 3, 66)

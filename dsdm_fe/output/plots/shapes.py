@@ -1,0 +1,87 @@
+"""Deflected shapes and mode shapes, in plan."""
+
+import numpy as np
+
+from dsdm_fe.building.arrays import Floats, Ints
+from dsdm_fe.building.fields import AXES
+from dsdm_fe.building.units import DETAIL
+from dsdm_fe.design.display import number_text
+from dsdm_fe.design.results import Workings
+from dsdm_fe.output.plots.chart import BLUE, GREY, SKY, Chart, Style, shortened
+from dsdm_fe.output.plots.drawing import Drawing, outline
+
+AT_REST = Style(GREY, 0.7, (3, 2), label="at rest")
+EDGES = Style(BLUE, 1.2, label="displaced, magnified")
+JOINTS = Style(SKY, 0.6, label="joints")
+
+MOST_SHAPES = 6
+# In pixels: the greatest movement is drawn this long, and the rim leaves room for it.
+_MOVEMENT, _RIM, _TALLEST = 16, 19, 190
+
+
+def deflection_chart(workings: Workings, level: int) -> Chart:
+    """Under static Fpx at every level at once, along x and along y."""
+    building = workings.layout.building
+    moved = workings.design.analysis.all_levels.displacements[:, :2]
+    plan = _LevelPlan(workings, level)
+    drawings = []
+    for direction, axis in enumerate(AXES):
+        most = np.abs(moved[plan.nodes, direction, direction]).max()
+        name = shortened(building.levels[level].name, 80)
+        title = f"{name}, load along {axis}: up to {DETAIL.text(most, building.units, 3)}"
+        drawings.append(plan.drawn(title, moved[:, :, direction]))
+    title = f"Deflected shape of {building.levels[level].name}"
+    return Chart(title, [one.panel for one in drawings], 2, drawings[0].height)
+
+
+def modes_chart(workings: Workings, level: int | None = None) -> Chart:
+    """The first mode and those with the most mass, each at `level` or where it moves most."""
+    modes, floors = workings.design.analysis.modes, workings.mesh.membranes
+    assert modes is not None
+    by_mass = np.argsort(-modes.mass_shares.round(9), axis=1, kind="stable").T.ravel().tolist()
+    levels = np.array([slab.level for slab in workings.layout.slabs])[floors.slab]
+    drawings = []
+    for mode in sorted(list(dict.fromkeys([0, *by_mass]))[:MOST_SHAPES]):
+        shape = modes.shapes[:, :, mode]
+        liveliest = int(levels[np.hypot(*shape.T)[floors.cells].max(axis=1).argmax()])
+        shown = liveliest if level is None else level
+        name = shortened(workings.layout.building.levels[shown].name, 60)
+        x, y = modes.mass_shares[:, mode]
+        period = number_text(modes.periods[mode], 3)
+        title = f"Mode {mode + 1} at {name}: {period} s, mass x {x:.0%}, y {y:.0%}"
+        drawings.append(_LevelPlan(workings, shown).drawn(title, shape))
+    return Chart("Mode shapes", [one.panel for one in drawings], 2, drawings[0].height)
+
+
+class _LevelPlan:
+    """The nodes along the edges and the joints of a level's floors."""
+
+    def __init__(self, workings: Workings, level: int) -> None:
+        self._layout, mesh = workings.layout, workings.mesh
+        self._xy = mesh.nodes[:, :2]
+        self._slabs = [slab for slab in self._layout.slabs if slab.level == level]
+        cells = [mesh.membranes.cells[mesh.membranes.slab == slab.index] for slab in self._slabs]
+        self._edges = np.concatenate([_free_edges(one, len(self._xy)) for one in cells])
+        self.nodes = np.unique(np.concatenate(cells))
+        self._joints = [
+            nodes[np.argsort(self._xy[nodes, 1 - segment.normal])]
+            for segment, nodes in zip(self._layout.segments, mesh.seam_nodes, strict=False)
+            if self._layout.slabs[segment.slab].level == level
+        ]
+
+    def drawn(self, title: str, moved: Floats) -> Drawing:
+        drawing = Drawing(self._layout, title, 2, _TALLEST, _RIM)
+        most = np.abs(moved[self.nodes]).max() or 1.0
+        xy = self._xy / drawing.unit + moved / most * _MOVEMENT / drawing.scale
+        drawing.panel.add_lines([outline(slab.box) / drawing.unit for slab in self._slabs], AT_REST)
+        drawing.panel.add_lines([xy[nodes] for nodes in self._joints], JOINTS)
+        drawing.panel.add_lines(list(xy[self._edges]), EDGES)
+        return drawing
+
+
+def _free_edges(cells: Ints, node_count: int) -> Ints:
+    """(edges, 2) nodes: the sides that belong to one cell only."""
+    sides = np.sort(np.stack([cells, np.roll(cells, -1, axis=1)], axis=2).reshape(-1, 2), axis=1)
+    keys = sides[:, 0].astype(np.int64) * node_count + sides[:, 1]
+    _, first, count = np.unique(keys, return_index=True, return_counts=True)
+    return sides[first[count == 1]]

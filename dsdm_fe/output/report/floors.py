@@ -1,0 +1,178 @@
+"""The report's sections on the floors: plans, diagrams, checks, worked joints and steel."""
+
+from dsdm_fe.building.layout import Slab
+from dsdm_fe.design.diagram_data import governing_segment
+from dsdm_fe.design.display import ratio_text
+from dsdm_fe.design.results import Results
+from dsdm_fe.design.substitution import DIGITS
+from dsdm_fe.design.table import Table
+from dsdm_fe.design.verdict import largest
+from dsdm_fe.design.worked_joint import work_joint
+from dsdm_fe.output.plots.diagrams import FloorDiagrams
+from dsdm_fe.output.plots.plans import plan_chart
+from dsdm_fe.output.report.page import (
+    Block,
+    Bullets,
+    Link,
+    Links,
+    Listing,
+    Section,
+    Steps,
+    step_value,
+)
+from dsdm_fe.output.report.selection import greatest_first, headed
+from dsdm_fe.output.report.svg import picture_of
+
+# More floors than this do not fit side by side in the index.
+_MOST_COLUMNS = 6
+
+_HOW_TO_READ = (
+    "Each level has a plan. Each of its floors has diagrams, the check of every joint, and its "
+    "governing joint worked in full. Joints are numbered from the floor's lower edge, and the "
+    "segments of a split joint from the lower coordinate.",
+    "N is positive in tension, and positive M puts a joint's higher-coordinate end in tension. "
+    "Under load towards +x or +y, V is positive at the lower end of a simple span. Spectrum "
+    "results are peaks without sign, so the hand result beside them is a magnitude too.",
+    "The design strengths in the diagrams are φf·Nn, φv·Vn/Ωv and φf·Mn. Each holds for one force "
+    "alone. The ratio combines the three: √((|M|/(φf·Mn) + |N|/(φf·Nn))² + (Ωv·V/(φv·Vn))²). "
+    "In a spectrum case it is taken over the forces that can act together (Menun and Der "
+    "Kiureghian, 2000), unless the model asks for the separate peaks.",
+    "Stiffness and strength follow the rational method of the DSDM (2014), Part 3, section 3.3, "
+    "and the check follows its Part 1, step 4. Numbers are shown to five figures, so a calculator "
+    "may differ in the last.",
+    "A joint is d long and t thick, between units b wide. d0 and s0 run from its end to the chord "
+    "and to the first of n connectors; sm is the wire spacing. For one chord (c), connector (n) or "
+    "wire (m): A is the steel area, K and Kv the stiffness in tension and shear, T and S the "
+    "strength in tension and shear, and δ the opening at yield. A prime marks a secant value.",
+)
+
+
+def index_section(results: Results) -> Section:
+    layout, tables = results._workings.layout, results.tables
+    floors = [floor.name for floor in layout.building.floors]
+    floors = floors if len(floors) <= _MOST_COLUMNS else []
+    rows: list[list[Link | str]] = [["Level", *(floors or ["Joints"]), "Drift", "Anchors"]]
+    for index, level in reversed(list(enumerate(layout.building.levels))):
+        checks = tables["joint_checks"].where(level=level.name)
+        slabs = {slab.floor.name: slab.index for slab in layout.slabs if slab.level == index}
+        joints = [_link(checks.where(floor=name), f"floor-{slabs.get(name)}") for name in floors]
+        if not floors:
+            worst = slabs[largest(checks, "ratio")["floor"]] if checks else None
+            joints = [_link(checks, f"floor-{worst}")]
+        others = [_link(tables[key].where(level=level.name), key) for key in ("drift", "anchors")]
+        rows.append([Link(level.name, f"level-{index}"), *joints, *others])
+    caption = "The greatest ratio of the joints, the drift and the anchors, with its section"
+    return Section("Results by level", [Links(rows, caption)])
+
+
+def _link(checks: Table, anchor: str) -> Link | str:
+    if not checks:
+        return "–"
+    worst = largest(checks.where(status="fail") or checks, "ratio")
+    return Link(ratio_text(worst["ratio"]), anchor, worst["status"])
+
+
+def floors_section(results: Results) -> Section:
+    levels = range(len(results._workings.layout.building.levels))
+    blocks: list[Block] = [Bullets(_HOW_TO_READ)]
+    if failed := results.tables["joint_checks"].where(status="fail"):
+        columns = ["level", "floor", "joint", "segment", "case", "N", "V", "M", "ratio", "status"]
+        caption = "The joints that fail, the worst first"
+        blocks.append(Listing(greatest_first(failed, "ratio"), caption, columns, most=20))
+    blocks += [_level_section(results, level) for level in levels]
+    return Section("Floors and their joints", blocks, new_sheet=True)
+
+
+def _level_section(results: Results, level: int) -> Section:
+    layout = results._workings.layout
+    name = layout.building.levels[level].name
+    caption = (
+        f"Plan of {name}. A joint's label is its number and its ratio; 3.2 is joint 3, segment 2. "
+        "Where labels would collide, the higher ratio is kept."
+    )
+    blocks: list[Block] = [picture_of(plan_chart(results._workings, level), caption)]
+    blocks += [_floor_section(results, slab) for slab in layout.slabs if slab.level == level]
+    return Section(f"Level {name}", blocks, f"level-{level}", new_sheet=level > 0)
+
+
+def _floor_section(results: Results, slab: Slab) -> Section:
+    layout = results._workings.layout
+    level = layout.level_name(slab.index)
+    title, anchor = f"{slab.floor.name} at {level}", f"floor-{slab.index}"
+    governing = governing_segment(results._workings, slab.index)
+    if governing is None:
+        return Section(title, ["No precast joint is listed under this floor."], anchor)
+    checks = results.tables["joint_checks"].where(level=level, floor=slab.floor.name)
+    names = ["joint", "position", *["segment"] * (max(checks["segment"]) > 1)]
+    names += ["chord_size", "chord_count", "connector_count"]
+    names += ["mesh_area"] * any(checks["mesh_area"])
+    names += ["Nn", "Vn", "Mn", "case", "N", "V", "M", "ratio", "status"]
+    columns = headed(
+        *names,
+        position="at",
+        segment="seg.",
+        chord_size="size",
+        chord_count="bars",
+        connector_count="conn.",
+        mesh_area="wire",
+    )
+    blocks: list[Block] = [
+        picture_of(FloorDiagrams(results, slab.index).everything()),
+        Listing(checks, f"The joints of {title}, each in its governing case", columns),
+        _worked_section(results, governing),
+    ]
+    return Section(title, blocks, anchor)
+
+
+def _worked_section(results: Results, index: int) -> Section:
+    workings, units = results._workings, results.units
+    sheet, steel = work_joint(workings, index), workings.layout.segments[index].steel
+    size, bars, connectors, wire = workings.design.schedule.segment(index)
+    parts = [f"{bars} {size.name} bars in each chord ({steel.chord_type})"]
+    parts += [f"{connectors} connectors ({steel.connector_type})"] if connectors else []
+    parts += [f"a topping mesh ({steel.mesh_type})"] if wire else []
+    givens = (
+        f"{step.symbol} = {step_value(step, units, DIGITS)}".replace(" ", "\u00a0")
+        for step in sheet.givens
+    )
+    blocks: list[Block] = [f"It has {' and '.join(parts)}. Given: {', '.join(givens)}."]
+    blocks += [Steps(steps, units, heading, DIGITS) for heading, steps in sheet.parts.items()]
+    return Section(f"Worked in full: {workings.layout.segment_name(index)}", blocks)
+
+
+def schedule_section(results: Results) -> Section:
+    schedule = results.tables["schedule"]
+    if not schedule:
+        return Section("Reinforcement schedule", ["The floors have no precast joints."])
+    names = ["level", "floor", "first_joint", "last_joint"]
+    names += ["segment"] * (max(schedule["segment"]) > 1)
+    names += ["chord_type", "chord_size", "chord_count"]
+    if any(schedule["connector_type"]):
+        names += ["connector_type", "connector_count", "connector_spacing"]
+    if any(schedule["mesh_type"]):
+        names += ["mesh_type", "mesh_area", "mesh_spacing"]
+    columns = headed(
+        *names,
+        segment="seg.",
+        chord_type="chord",
+        chord_size="size",
+        chord_count="bars",
+        connector_type="connector",
+        connector_count="count",
+        connector_spacing="spacing",
+        mesh_type="mesh",
+        mesh_area="wire",
+        mesh_spacing="spacing",
+    )
+    weight = schedule.column("chord_steel").unit
+    chords, mesh, count = (sum(schedule[n]) for n in ("chord_steel", "mesh_steel", "connectors"))
+    text = (
+        "The bars are those of each chord, and a joint has a chord at each end. In all there are "
+        f"{chords:,.0f} {weight} of chord steel, {mesh:,.0f} {weight} of mesh and {count:,} "
+        "connectors, with each joint's steel taken over one unit's width."
+    )
+    blocks: list[Block] = [text, Listing(schedule, "", columns)]
+    if beside := results.tables["opening_chords"]:
+        caption = "Chords beside openings, and how many units each must run past"
+        blocks.append(Listing(beside, caption))
+    return Section("Reinforcement schedule", blocks, new_sheet=True)

@@ -1,0 +1,77 @@
+"""The report's sections on what was given, what was assumed, and the design forces."""
+
+import hashlib
+
+from dsdm_fe.building.fields import AXES
+from dsdm_fe.building.units import PLAN, STRESS
+from dsdm_fe.design import input_tables
+from dsdm_fe.design.results import Results
+from dsdm_fe.output.report.page import Block, Bullets, Facts, Listing, Section, Steps, Verbatim
+from dsdm_fe.output.report.selection import headed
+
+
+def building_section(results: Results) -> Section:
+    workings, units = results._workings, results.units
+    layout, basis, factors = workings.layout, workings.basis, workings.factors
+    seismic = layout.building.seismic
+    site = f"SDS = {seismic.SDS:g}, SD1 = {seismic.SD1:g}, "
+    site += f"S1 = {seismic.S1:g}, " if seismic.S1 else ""
+    facts = [
+        ("Site", f"{site}TL = {seismic.TL:g} s, Ie = {seismic.Ie:g}"),
+        ("Design category", f"{seismic.design_category}, at a {basis.demand_level} demand level"),
+        ("Option and procedure", f"{seismic.option}, with forces by {seismic.procedure}"),
+        ("Diaphragm", f"L = {PLAN.text(basis.span, units)}, AR = {basis.aspect_ratio:.3g}"),
+        ("Concrete", f"f′c = {STRESS.text(layout.building.concrete.fc, units)}"),
+        (
+            "Factors",
+            f"φf = {factors.phi_flexure:g}, φv = {factors.phi_shear:g}, Ωv = {factors.omega_v:.4g}",
+        ),
+        ("Load cases", "; ".join(workings.design.demand.case_names)),
+    ]
+    bars, connectors = input_tables.product_tables(layout, set(results.tables["anchors"]["type"]))
+    symbols = {column.name: column.name for column in bars.columns}
+    return Section(
+        "Inputs",
+        [
+            "The model file is printed in full at the end of this report.",
+            Facts(facts, "Basis of design"),
+            Listing(input_tables.systems_table(layout), "Lateral systems"),
+            Listing(input_tables.levels_table(layout), "Levels"),
+            Listing(input_tables.floors_table(layout), "Floors"),
+            Listing(
+                input_tables.members_table(layout),
+                "Walls, frames, beams and columns (a row of equal members is placed by its first)",
+            ),
+            Listing(bars, "Chords and meshes, for each unit of steel area", symbols),
+            Listing(connectors, "Connectors and anchors, each", symbols),
+        ],
+    )
+
+
+def assumptions_section(results: Results) -> Section:
+    defaults = Listing(results.tables["defaults"], "Each key that the model leaves out")
+    return Section("Assumptions and defaults", [Bullets(results.assumptions), defaults])
+
+
+def design_forces_section(results: Results) -> Section:
+    analysis = results._workings.design.analysis
+    names = ["level", "direction", "elevation", "weight", "Fx", "Fpx"]
+    text = "Fx is the lateral force on the walls and frames, and Fpx the diaphragm design force."
+    if analysis.modal:
+        names += ["spectrum_force", "spectrum_scale"]
+        text += " Each level's modal results are scaled by Fpx over its combined inertia force."
+    columns = headed(*names, spectrum_force="inertia force", spectrum_scale="scale")
+    blocks: list[Block] = [text, Listing(results.tables["design_forces"], "", columns)]
+    blocks += [
+        Steps(forces.steps, results.units, f"Load along {axis}", digits=5)
+        for axis, forces in zip(AXES, analysis.design_forces, strict=True)
+    ]
+    return Section("Design forces", blocks)
+
+
+def model_text(results: Results) -> list[Block]:
+    source = results._workings.layout.building.source
+    if hashlib.sha256(source.encode()).hexdigest() == results._workings.input_hash:
+        return [Verbatim(source)]
+    note = "The text below includes this run's overrides; the hash is of the text without them."
+    return [note, Verbatim(source)]
