@@ -83,18 +83,17 @@ def _add_words(plotter: Any, scene: Scene) -> None:
         mapper.lookup_table = pyvista.LookupTable(ListedColormap(bar.colours))
         mapper.scalar_range = bar.limits
         legend = plotter.add_scalar_bar(
-            bar.label,
+            bar.label + "\n",
             mapper=mapper,
             position_x=0.62,
             position_y=0.015,
             width=0.33,
-            height=0.06,
+            height=0.07,
             fmt="%.3g",
             color="black",
             title_font_size=20,
             label_font_size=18,
         )
-        legend.SetVerticalTitleSeparation(10)
         legend.GetTitleTextProperty().SetFontFamily(VTK_FONT_FILE)
         legend.GetTitleTextProperty().SetFontFile(font)
 
@@ -105,6 +104,8 @@ def _aim(plotter: Any, scene: Scene) -> None:
     size = np.ptp(seen, axis=0)
     centre = (seen.min(axis=0) + size / 2) @ axes
     plotter.enable_parallel_projection()
+    if scene.camera != "top":
+        plotter.enable_terrain_style()  # dragging keeps the building upright
     plotter.camera_position = [centre + 3 * size.max() * axes[2], centre, axes[1]]
     # Leaves room for the caption above and the colour bar below.
     plotter.camera.parallel_scale = max(size[1] / 0.8, size[0] / 0.92 * PIXELS[1] / PIXELS[0]) / 2

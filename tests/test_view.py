@@ -1,0 +1,217 @@
+"""`dsdm-fe view`, and the report's 3D picture."""
+
+import io
+import json
+import shutil
+import sys
+
+import matplotlib
+import numpy as np
+import pytest
+from matplotlib.image import imread
+from shipped import DATA, MODELS, shipped_results
+
+import dsdm_fe
+from dsdm_fe.cli.main import main
+from dsdm_fe.output.view import flat, picture
+from dsdm_fe.output.view.compose import FAILING, compose
+from dsdm_fe.output.view.scene import CAMERAS, Scene
+from dsdm_fe.output.view.sources import grid_of_model, read_folder
+from dsdm_fe.output.view.subjects import Request
+
+BAY = MODELS / "single_bay.toml"
+ODD_NAME = r"<script> $\nosuch{$ | Étage 2 / 北"
+
+
+def written(folder, path, changes):
+    building = dsdm_fe.with_changes(dsdm_fe.load(path), changes)
+    dsdm_fe.write(dsdm_fe.run(building), folder, report=False)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def weak_bay(tmp_path_factory):
+    """Joints 7 and 8, at midspan, have two bars in place of twenty."""
+    steel = {"chord": {"type": "dry-chord", "size": "#6", "count": 20}}
+    steel["connectors"] = {"type": "jvi-vector", "count": 12}
+    changes = {
+        "name": ODD_NAME,
+        "floors.bay.reinforcement": [steel, {"joints": [7, 8], "chord": {"count": 2}}],
+    }
+    return written(tmp_path_factory.mktemp("bay"), BAY, changes)
+
+
+@pytest.fixture(scope="module")
+def stories(tmp_path_factory):
+    changes = {"analysis.method": "spectrum", "levels.2.name": ODD_NAME}
+    return written(tmp_path_factory.mktemp("stories"), DATA / "three_walls.toml", changes)
+
+
+@pytest.fixture
+def view(capsys):
+    def call(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main(["view", *map(str, arguments)])
+        return ended.value.code, "".join(capsys.readouterr())
+
+    return call
+
+
+def scene_of(folder, **options):
+    name, grid = read_folder(folder)
+    return compose(grid, Request(**options), name)
+
+
+def pixels_in(png, colour):
+    """The rows and columns that have this colour."""
+    image = imread(io.BytesIO(png))[..., :3]
+    return np.nonzero(np.abs(image - colour).max(axis=2) < 0.02)
+
+
+def drawn(renderer, scene):
+    png = flat.png(scene) if renderer == "matplotlib" else picture.opengl_png(scene)
+    if png is None:
+        # The child can also die of a bug, which must not pass for a lack of OpenGL.
+        probe = "import pyvista as p; w = p.Plotter(off_screen=True); w.add_axes(); w.screenshot()"
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(picture, "CHILD", (sys.executable, "-c", probe))
+            assert not picture.opengl_window(scene)
+        pytest.skip("this machine has no OpenGL")
+    return png
+
+
+@pytest.mark.parametrize("renderer", ["matplotlib", "pyvista"])
+def test_failing_joints_are_drawn_where_they_are_and_named(weak_bay, renderer):
+    scene = scene_of(weak_bay, camera="top")
+    assert "thick and red: 2." in scene.caption[1]
+    assert any(label.text.endswith("FAILS") for label in scene.labels)
+    png = drawn(renderer, scene)
+    _, floor = pixels_in(png, scene.quad_colours[0])
+    left, right = np.percentile(floor, (0.2, 99.8))
+    x = 180 * (pixels_in(png, FAILING)[1] - left) / (right - left)
+    assert set((x / 12).round()) == {7, 8}
+
+
+def test_a_case_shows_only_its_own_failures(weak_bay):
+    assert "None of these joints fails" in scene_of(weak_bay, case="x").caption[1]
+    assert "red: 2" in scene_of(weak_bay, case="Y").caption[1]
+
+
+def test_matplotlib_hides_what_is_under_a_floor():
+    square = np.array([[0, 0, 0], [9, 0, 0], [9, 9, 0], [0, 9, 0.0]])
+    points = np.vstack([square + np.array([0, 0, 1]), square / 3 + (3, 3, 0)])
+    blue, red, green = np.eye(3)[[2, 0, 1]]
+    for camera in CAMERAS:
+        quads, lines = np.arange(8).reshape(2, 4), np.array([[4, 6]])
+        scene = Scene(
+            points,
+            quads,
+            np.array([blue, red]),
+            lines,
+            green[None],
+            np.ones(1) * 5,
+            (),
+            (),
+            None,
+            camera,
+        )
+        png = flat.png(scene)
+        assert [len(pixels_in(png, c)[0]) > 0 for c in (blue, red, green)] == [True, False, False]
+
+
+@pytest.mark.parametrize(("folder", "per_length"), [("weak_bay", 12), ("stories", 1000)])
+def test_the_stated_magnification_is_the_one_drawn(request, folder, per_length):
+    folder = request.getfixturevalue(folder)
+    grid = read_folder(folder)[1]
+    scene = scene_of(folder, show="deflection", case="y", scale=50)
+    moved = grid.point_data["displacement_load_y"]
+    assert scene.points - grid.points == pytest.approx(50 * moved / per_length, abs=1e-5)
+    assert "Displacements are drawn 50 times their size." in scene.caption
+    assert scene.bar.limits == pytest.approx((0, np.linalg.norm(moved, axis=1).max()))
+
+
+def test_a_level_is_shown_on_its_own_story(stories):
+    scene = scene_of(stories, levels=(ODD_NAME,))
+    z = scene.points[scene.quads, 2]
+    assert (z.min(), z.max()) == pytest.approx((4.2, 7.8))
+    assert {str(joint) for joint in range(1, 22)} < {label.text for label in scene.labels}
+
+
+@pytest.mark.parametrize("show", ["building", "deflection", "mode", "Nxy", "G_eff"])
+def test_every_subject_is_drawn(stories, view, tmp_path, show):
+    path = tmp_path / "new folder" / "picture.png"
+    assert view(stories, "--show", show, "--no-opengl", "--screenshot", path)[0] == 0
+    assert (imread(path)[..., :3] < 0.99).any(axis=2).mean() > 0.15
+
+
+def test_a_model_is_shown_before_its_steel_is_right():
+    building = dsdm_fe.with_changes(dsdm_fe.load(BAY), {"seismic.option": "RDO"})
+    with pytest.raises(dsdm_fe.InputError):
+        dsdm_fe.validate(building)
+    assert compose(grid_of_model(building), Request()).bar is None
+
+
+@pytest.mark.parametrize(
+    "child", ["import os; os._exit(139)", "pass", "import time; time.sleep(600)"]
+)
+def test_a_crashed_silent_or_hung_pyvista_still_gives_a_picture(view, tmp_path, monkeypatch, child):
+    monkeypatch.setattr(picture, "CHILD", (sys.executable, "-c", child))
+    monkeypatch.setattr(picture, "PATIENCE", 1.0)
+    code, said = view(BAY, "--screenshot", tmp_path / "bay.png")
+    assert (code, "with matplotlib" in said) == (0, True)
+    assert imread(tmp_path / "bay.png").shape[:2] == (1000, 1600)
+
+
+def test_with_no_window_the_cure_is_a_screenshot(view, monkeypatch):
+    monkeypatch.setattr(picture, "CHILD", (sys.executable, "-c", "exit(1)"))
+    matplotlib.use("agg")
+    code, said = view(BAY)
+    assert (code, "--screenshot FILE" in said) == (2, True)
+
+
+def test_the_reports_picture_needs_no_child_process(monkeypatch):
+    monkeypatch.delattr(picture, "_child")
+    png = picture.overview_png(shipped_results("single_bay")._workings)
+    assert (imread(io.BytesIO(png))[..., :3] < 0.99).any(axis=2).mean() > 0.15
+
+
+@pytest.mark.parametrize(
+    ("options", "cure"),
+    [
+        (["--level", "L9"], 'use one of "Roof"'),
+        (["--case", "z"], 'use one of "x", "y"'),
+        (["--show", "Nxx", "--case", "x+e"], 'use one of "x", "y"'),
+        (["--mode", "1"], "--method spectrum"),
+        (["--show", "E_eff", "--case", "x"], "--case does not apply"),
+        (["--scale", "10"], "--scale does not apply"),
+        (["--show", "deflection", "--scale", "nan"], "out of range"),
+        (["--stretch", "0"], "out of range"),
+        (["--screenshot", "picture.pdf"], "end its name with .png"),
+    ],
+)
+def test_a_wrong_option_gets_its_cure(weak_bay, view, tmp_path, options, cure):
+    code, said = view(weak_bay, "--no-opengl", "--screenshot", tmp_path / "a.png", *options)
+    assert (code, cure in said) == (2, True), said
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_wrong_source_gets_its_cure(weak_bay, stories, view, tmp_path):
+    def refusal(source, *options):
+        code, said = view(source, "--no-opengl", "--screenshot", tmp_path / "a.png", *options)
+        assert code == 2
+        return said
+
+    assert "use one from 1 to" in refusal(stories, "--mode", "0")
+    assert "run it" in refusal(BAY, "--show", "ratio")
+    assert "has no results.json" in refusal(tmp_path)
+    copy = shutil.copytree(weak_bay, tmp_path / "copy")
+    shutil.copy(stories / "model.vtu", copy)
+    assert "different runs" in refusal(copy)
+    (copy / "model.vtu").write_bytes((weak_bay / "model.vtu").read_bytes()[:5000])
+    assert "model.vtu is damaged" in refusal(copy / "model.vtu")
+    (copy / "results.json").write_text(json.dumps({"format": 2}))
+    assert "newer dsdm-fe" in refusal(copy)
+    (copy / "results.json").write_text("[]")
+    assert "results.json is damaged" in refusal(copy)
+    (tmp_path / "a.png").mkdir()
+    assert "cannot be written" in refusal(BAY)
