@@ -11,6 +11,7 @@ from dsdm_fe.building.numerals import read_number
 from dsdm_fe.building.schema import Concrete
 from dsdm_fe.building.schema_seismic import LateralSystem, Seismic
 from dsdm_fe.building.schema_settings import Checks, Sizing
+from dsdm_fe.building.schema_stringers import StringerPanel
 from dsdm_fe.building.units import FOOT, Kind, unit_size
 
 _ANY = (0.0, float("inf"))
@@ -83,6 +84,11 @@ _RANGES: dict[type[Entry], dict[str, Range]] = {
     members.Beam: {"fc": _FC, "width": _SECTION, "depth": _SECTION},
     members.Columns: {"fc": _FC, "size": _SECTION},
     Checks: {"collector_fy": Range("a yield strength", (15, 300), (36, 120))},
+    StringerPanel: {
+        "fy": Range("a yield strength", (15, 150), (36, 100)),
+        "thickness": Range("a floor's thickness", (0.75, 48), (1.5, 16)),
+        "max_spacing": Range("a bar spacing", (1, 120), (4, 24)),
+    },
     Sizing: {
         "max_spacing": Range("a connector spacing", _ANY, (FOOT, 20 * FOOT)),
         "wire_areas": Range("one wire's area", (0.002, 4), (0.01, 0.8)),

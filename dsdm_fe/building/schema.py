@@ -11,6 +11,7 @@ from dsdm_fe.building.schema_floors import CustomBar, CustomConnector, Floor, Le
 from dsdm_fe.building.schema_members import AnchorCount, Beam, Columns, Frame, Wall
 from dsdm_fe.building.schema_seismic import Seismic
 from dsdm_fe.building.schema_settings import Analysis, Checks, Hand, Sizing, StatedSpans
+from dsdm_fe.building.schema_stringers import StringerPanel
 from dsdm_fe.building.units import UnitSystem
 
 FORMAT = 1
@@ -70,6 +71,8 @@ class Building(Entry):
     """Sizing rules."""
     hand: Hand = Hand.model_construct()
     """The hand cross-check."""
+    stringer_panel: StringerPanel | None = None
+    """Settings of the stringer and panel method, which only `dsdm-fe stringer-panel` reads."""
 
     _source: str = PrivateAttr(default="")
     _folder: str = PrivateAttr(default=".")

@@ -209,7 +209,7 @@ class RoofAnalysis(Entry):
     """The membrane model that is set beside the hand results."""
 
     sheet: Positive | Literal["shear-panel", "isotropic"] = "shear-panel"
-    """How the deck stretches: hardly resisting along the span, E·t = 2·Ga, or this many times Ga."""
+    """The deck's E·t: next to none along the span, 2·Ga both ways, or this many times Ga."""
     chords_held: bool = False
     """Whether the walls under the chords keep them from stretching."""
     mesh_size: Length | None = None

@@ -5,14 +5,21 @@ The span runs along x from 0, and the load along y.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from dsdm_fe.building.fields import Entry
 from dsdm_fe.building.layout import BeamJoint, Layout, MassPatch, Slab
 from dsdm_fe.building.schema import Building
 from dsdm_fe.building.schema_floors import Floor, Level
 from dsdm_fe.fe.mesh import Beams, Mesh
 from dsdm_fe.fe.mesher import build_mesh
+
+
+def _only(entry: type[Entry], **values: Any) -> Any:
+    """A table with just the keys that the mesher reads, since a roof has no precast ones."""
+    return entry.model_construct(**values)
 
 
 def span_layout(L: float, B: float, weight: float, stations: Sequence[float]) -> Layout:
@@ -21,7 +28,7 @@ def span_layout(L: float, B: float, weight: float, stations: Sequence[float]) ->
     lines = (*stations, *(L - x for x in reversed(stations[:-1])))
     slab = Slab(
         index=0,
-        floor=Floor.model_construct(name="roof", thickness=1.0),
+        floor=_only(Floor, name="roof", thickness=1.0),
         level=0,
         box=box,
         openings=(),
@@ -32,7 +39,7 @@ def span_layout(L: float, B: float, weight: float, stations: Sequence[float]) ->
         end_levels=(0, 0),
     )
     return Layout(
-        building=Building.model_construct(levels=(Level.model_construct(name="roof"),)),
+        building=_only(Building, levels=(_only(Level, name="roof"),)),
         lines=(lines, box[1]),
         slabs=(slab,),
         patches=(MassPatch(0, 0, box, weight),),

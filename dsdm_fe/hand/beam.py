@@ -41,13 +41,13 @@ def beam_forces(layout: Layout, Fpx: Floats) -> BeamResult:
 
     Where a wall or frame stands on a joint, the forces are those of the face with more shear.
     """
-    patch_loads = _patch_loads(layout, np.asarray(Fpx, dtype=np.float64))
+    on_patches = patch_loads(layout, np.asarray(Fpx, dtype=np.float64))
     diaphragms = find_diaphragms(layout)
     reactions = np.zeros((len(layout.contacts), 2, 2))
     couples = np.zeros((len(layout.contacts), 2))
     loadings, notes = [], list(_assumptions(layout))
     for diaphragm in diaphragms:
-        loads = patch_loads[list(diaphragm.patches)]
+        loads = on_patches[list(diaphragm.patches)]
         found = find_reactions(layout, diaphragm, loads)
         contacts = np.array([tie.contact for tie in diaphragm.ties], dtype=np.intp)
         np.add.at(reactions, contacts, found.forces)
@@ -66,7 +66,7 @@ def beam_forces(layout: Layout, Fpx: Floats) -> BeamResult:
     )
 
 
-def _patch_loads(layout: Layout, Fpx: Floats) -> Floats:
+def patch_loads(layout: Layout, Fpx: Floats) -> Floats:
     """(patches, 2 directions): each level's force, in proportion to mass."""
     levels = np.array([patch.level for patch in layout.patches])
     weights = np.array([patch.weight for patch in layout.patches])

@@ -21,7 +21,9 @@ def tributary_height(H: float, h: float) -> float:
 
 def response_coefficient(site: Site, T: float, R: float, sheet: Worksheet) -> float:
     """Cs (ASCE 7, 12.8.1.1)."""
-    seismic = Seismic.model_construct(None, **dict(site), x=LateralSystem.model_construct(R=R))
+    # Cs depends on neither Ω0 nor Cd.
+    system = LateralSystem(system="shear-wall", R=R, omega0=1.0, Cd=1.0)
+    seismic = Seismic.model_construct(None, **dict(site), x=system)
     return lateral.response_coefficient(seismic, "x", T, sheet)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from dsdm_fe.building.schema_roof import RoofBuilding
+from dsdm_fe.building.schema_roof import Nailing, RoofBuilding
 from dsdm_fe.building.units import FOOT, TIME
 from dsdm_fe.hand.roof.nailing import ShearDiagram, Strip, chosen_strips, stated_strips
 from dsdm_fe.hand.roof.plan import Line, Plan, Span, period_per_foot
@@ -93,7 +93,7 @@ def alternate_design(building: RoofBuilding, plan: Plan) -> RoofDesign:
         if own.zones:
             strips = stated_strips(shear, building.nailing, own)
         else:
-            strips = chosen_strips(shear, building.nailing, own.module)
+            strips = chosen_strips(shear, _with_stiffness(building.nailing), own.module)
         spans.append(_span(building, span, span.T_diaph, shear, strips, rules.ALTERNATE_KA))
 
     panels = sum(len(line.panels) for line in plan.lines)
@@ -111,6 +111,12 @@ def alternate_design(building: RoofBuilding, plan: Plan) -> RoofDesign:
     )
     lines = _lines(building, plan, spans, multiplier, walls.rho * Cs, factors.omega0)
     return RoofDesign("alternate", plan, tuple(spans), lines, tuple(sheet.steps))
+
+
+def _with_stiffness(nailings: Sequence[Nailing]) -> list[Nailing]:
+    """The deflection needs Ga, so a nailing without it gives way to any stronger one with it."""
+    strongest = max((nailing.allowable for nailing in nailings if nailing.Ga), default=0.0)
+    return [nailing for nailing in nailings if nailing.Ga or nailing.allowable > strongest]
 
 
 def _span(

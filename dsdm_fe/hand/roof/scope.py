@@ -26,7 +26,7 @@ def _construction(building: RoofBuilding) -> Iterator[str]:
     if walls.yielding:
         yield f"walls.yielding = true, but the procedure needs the roof alone to yield; {_CURE}."
     if roof.topped:
-        yield f"roof.topped = true, but a rigid topping leaves the roof no longer flexible; {_CURE}."
+        yield f"roof.topped = true, but a rigid topping makes the roof too stiff; {_CURE}."
     lacking = [key for key in ("R", "Cd", "omega0") if key not in building.factors.model_fields_set]
     if roof.deck == "steel" and lacking:
         yield (

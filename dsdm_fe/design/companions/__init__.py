@@ -1,0 +1,1 @@
+"""The companion methods: connector qualification, flexible roofs, and stringer and panel."""

@@ -1,0 +1,1 @@
+"""The stringer and panel method (Blaauwendraad and Hoogenboom, 1996)."""

@@ -1,0 +1,86 @@
+"""The backbone of a connector test, drawn on its envelope: DSDM (2014), Part 2B."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from dsdm_fe.building.arrays import Floats
+
+ELASTIC_SHARE = 0.15
+RESIDUAL_SHARE = 0.15
+# Nearer than this to Ke, the line through b and 2 is so nearly the elastic line itself that
+# measuring error alone decides where the two cross.
+LINEAR_SHARE = 0.95
+
+Shape = Literal["yields", "linear", "stiffens"]
+
+
+@dataclass(frozen=True)
+class Backbone:
+    """Points a and b serve the construction; 1 is yield, 2 the peak and 3 the end."""
+
+    Ke: float
+    Da: float
+    Pa: float
+    Db: float
+    Pb: float
+    D1: float
+    P1: float
+    D2: float
+    P2: float
+    D2a: float | None
+    P2a: float | None
+    D3: float | None
+    P3: float | None
+    shape: Shape
+    """Only an envelope that `yields` has the protocol's own point 1."""
+
+    @property
+    def deformation_controlled(self) -> bool:
+        return self.shape == "yields" and self.D2 >= 2 * self.D1
+
+
+def backbone(D: Floats, P: Floats) -> Backbone:
+    """The backbone of an envelope that starts at the origin and has a positive force."""
+    peak = int(P.argmax())
+    D2, P2 = float(D[peak]), float(P[peak])
+    Pa = ELASTIC_SHARE * P2
+    Da = first_reach(D, P, Pa)
+    Ke = Pa / Da
+    Db = P2 / Ke
+    Pb = float(np.interp(Db, D, P))
+
+    shape: Shape
+    if Db >= LINEAR_SHARE * D2:
+        shape, D1, P1 = "linear", D2, min(P2, Ke * D2)
+    elif Pb * D2 > P2 * Db and (D1 := yield_deformation(Ke, Db, Pb, D2, P2)) >= Da * (1 - 1e-9):
+        shape, P1 = "yields", Ke * D1
+    else:
+        # The line through b and 2 meets the elastic line below point a, or not at all.
+        shape, P1 = "stiffens", max(Pb, Pa)
+        D1 = P1 / Ke
+
+    D2a = P2a = D3 = P3 = None
+    if P[peak:].min() <= RESIDUAL_SHARE * P2:
+        P3 = RESIDUAL_SHARE * P2
+        D3 = first_reach(D[peak:], -P[peak:], -P3)
+        D2a = (D2 + D3) / 2
+        P2a = float(np.interp(D2a, D, P))
+    return Backbone(Ke, Da, Pa, Db, Pb, D1, P1, D2, P2, D2a, P2a, D3, P3, shape)
+
+
+def yield_deformation(Ke: float, Db: float, Pb: float, D2: float, P2: float) -> float:
+    """Where the line through b and 2 meets P = Ke·D. The source misprints the sign of P2 − Pb."""
+    return (Pb * D2 - P2 * Db) / (Ke * (D2 - Db) - (P2 - Pb))
+
+
+def reference_deformation(D: Floats, P: Floats) -> float:
+    """D_ref = D_75/0.75, from a monotonic test's curve, which starts at the origin."""
+    return first_reach(D, P, 0.75 * float(P.max())) / 0.75
+
+
+def first_reach(D: Floats, P: Floats, force: float) -> float:
+    """The deformation at which a curve that starts below `force` first rises to it."""
+    after = int((force <= P).argmax())
+    return float(np.interp(force, P[after - 1 : after + 1], D[after - 1 : after + 1]))

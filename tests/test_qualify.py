@@ -1,0 +1,230 @@
+"""Connector qualification: the backbone, the statistics, noisy records and bad input."""
+
+import statistics
+import tomllib
+from importlib.resources import files
+
+import numpy as np
+import openpyxl
+import pytest
+from pytest import approx
+from synthetic_records import AMPLITUDES, CURVE, cyclic_record, write_record
+
+import dsdm_fe
+from dsdm_fe.design.companions.qualify import qualify
+from dsdm_fe.output.companions.connector_entry import connector_entry
+from dsdm_fe.provisions import qualification as rules
+from dsdm_fe.provisions.backbone import backbone, reference_deformation
+
+TEMPLATES = files("dsdm_fe") / "templates"
+WORKED = np.array([(0, 0), (0.01, 3), (0.05, 10), (0.1, 14), (0.4, 20), (0.6, 16), (0.8, 1)])
+KNOWN = {"Ke": 300, "D1": 0.04, "P1": 12, "D2": 0.48, "P2": 20, "D3": 0.92}
+
+
+def programme(folder, tension=None, shear=None, keys="", shear_keys="", units="US"):
+    """A tension and a shear test. None is the clean record; a text is a file already there."""
+    text = f'format = 1\nname = "tested"\nunits = "{units}"\n'
+    for action, record, own in (("tension", tension, keys), ("shear", shear, shear_keys)):
+        name = record if isinstance(record, str) else f"{action}.csv"
+        if record is None:
+            record = cyclic_record(shear=action == "shear", readings=10)
+        if not isinstance(record, str):
+            write_record(folder / name, *record)
+        text += f'[[tests]]\nname = "{action}"\naction = "{action}"\nfile = "{name}"\n{own}\n'
+    (folder / "tests.toml").write_text(text)
+    return folder / "tests.toml"
+
+
+def assert_known(results, tolerance):
+    for row in results.tables["backbones"]:
+        assert {key: row[key] for key in KNOWN} == approx(KNOWN, rel=tolerance)
+
+
+def test_the_worked_envelope():
+    curve = backbone(*WORKED.T)
+    found = (curve.Ke, curve.Db, curve.Pb, curve.D1, curve.P1, curve.D3, curve.D2a, curve.P2a)
+    assert found == approx((300, 0.06667, 11.333, 0.035036, 10.511, 0.77333, 0.58667, 16.267), 5e-5)
+    assert curve.deformation_controlled
+    # Point 1 is on the line through b and 2, which the source's misprinted sign would leave.
+    slope = (curve.P2 - curve.Pb) / (curve.D2 - curve.Db)
+    assert approx(curve.Pb + slope * (curve.D1 - curve.Db)) == curve.P1
+
+
+def test_the_worked_envelope_from_files(tmp_path):
+    both_ways = np.vstack([-WORKED[:0:-1], WORKED])
+    envelope = 'record = "envelope"'
+    results = qualify(programme(tmp_path, tuple(WORKED.T), tuple(both_ways.T), envelope, envelope))
+    found = results.connector
+    assert (found.k_t, found.t_n, found.delta_tu, found.k_v) == approx((300, 20, 0.4, 300))
+    assert (found.v_n, found.delta_ty) == approx((10.511, 20 / 300), rel=5e-5)
+    assert results.deformation_class == "MDE"
+
+
+def test_clean_records_give_their_backbones_exactly(tmp_path):
+    results = qualify(programme(tmp_path))
+    assert_known(results, 1e-6)
+    assert results.tables["envelopes"].where(test="tension")["deformation"][1:] == AMPLITUDES
+    assert not results.warnings
+
+
+@pytest.mark.parametrize("sine", [False, True])
+@pytest.mark.parametrize("seed", range(3))
+def test_noisy_records_give_their_backbones_within_three_percent(tmp_path, seed, sine):
+    """The scatter is 0.5 % of the peak force, and 2 % of the first amplitude."""
+    noisy = {"readings": 100, "noise": (2e-4, 0.1), "sine": sine}
+    tension = cyclic_record(seed=seed, **noisy)
+    shear = cyclic_record(shear=True, seed=100 + seed, **noisy)
+    assert_known(qualify(programme(tmp_path, tension, shear)), 0.03)
+
+
+def test_spikes_pauses_and_rounding_change_nothing(tmp_path):
+    D, P = cyclic_record(readings=40)
+    held = np.where(np.isin(D, AMPLITUDES), 25, 1)
+    random = np.random.default_rng(1)
+    D = (np.repeat(D, held) + random.normal(0, 5e-5, held.sum())).round(4)
+    P = (np.repeat(P, held) + random.normal(0, 0.02, held.sum())).round(2)
+    D[500], P[[900, 901]] = 0.7, 55.0
+    results = qualify(programme(tmp_path, (D, P)))
+    assert_known(results, 0.03)
+    assert any("spikes were removed, 3 in all" in note for note in results.assumptions)
+
+
+def test_a_record_of_turning_points_alone(tmp_path):
+    D = np.array([(amplitude, 0.0) for amplitude in AMPLITUDES for _ in range(3)]).ravel()
+    P = np.interp(D, *CURVE.T) * np.tile([1, 1, 0.9, 1, 0.8, 1], len(AMPLITUDES))
+    assert_known(qualify(programme(tmp_path, (np.append(0, D), np.append(0, P)))), 1e-6)
+
+
+def test_a_laboratory_workbook_in_its_own_units_signs_and_zero(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Specimen 7, two connectors"])
+    book.active.append(["Time", "Displacement", "LVDT 2", "Actuator"])
+    book.active.append(["s", "mm", "mm", "kN"])
+    for time, (D, P) in enumerate(zip(*cyclic_record(readings=10), strict=True)):
+        book.active.append([time, 99 * D, 3 - 25.4 * D, 1.5 - 2 * 4.4482216152605 * P])
+    book.save(tmp_path / "lab.xlsx")
+    keys = 'columns = { deformation = "LVDT 2", force = "Actuator" }\n'
+    keys += 'flip = "both"\ntare = true\nconnectors = 2'
+    assert_known(qualify(programme(tmp_path, "lab.xlsx", keys=keys)), 1e-6)
+
+
+def test_shear_takes_its_weaker_direction(tmp_path):
+    shear = cyclic_record(shear=True, back=0.8, readings=10)
+    found = qualify(programme(tmp_path, shear=shear)).connector
+    assert (found.k_v, found.v_n) == approx((240, 9.6))
+
+
+def test_late_yield_in_shear_is_cut_off_at_a_quarter_inch():
+    curve = backbone(np.array([0, 0.4, 1.2]), np.array([0, 16, 20.0]))
+    assert (curve.P1, rules.shear_strength(curve)) == approx((16, 10))
+
+
+@pytest.mark.parametrize("middle", [4.9, 5.0, 5.1])
+def test_a_brittle_connector_is_not_made_ductile_by_a_small_error(middle):
+    curve = backbone(np.array([0, 0.05, 0.1, 0.2, 0.21]), np.array([0, middle, 10, 20, 0]))
+    assert not curve.deformation_controlled
+    assert rules.tension_strength(curve) == approx(20, rel=0.021)
+
+
+def test_a_force_controlled_connector_gets_its_yield_force():
+    curve = backbone(np.array([0, 0.1, 0.19, 0.2]), np.array([0, 10, 11, 0.0]))
+    assert not curve.deformation_controlled
+    assert rules.tension_strength(curve) == approx(10)
+
+
+def test_an_envelope_that_stiffens_again_has_no_negative_yield_point():
+    curve = backbone(np.array([0, 0.01, 0.3, 0.4]), np.array([0, 3, 4, 20.0]))
+    assert curve.shape == "stiffens" and not curve.deformation_controlled
+    assert 3 <= curve.P1 <= 4 and curve.D1 > 0
+
+
+def test_the_reference_deformation(tmp_path):
+    assert reference_deformation(*CURVE.T) == approx(0.205 / 0.75)
+    D = np.linspace(0, 0.9, 1000)
+    write_record(tmp_path / "push.csv", D, np.interp(D, *CURVE.T))
+    more = '[[tests]]\nname = "M"\naction = "tension"\nfile = "push.csv"\nrecord = "monotonic"'
+    results = qualify(programme(tmp_path, shear_keys=more))
+    assert results.tables["tests"]["D_ref"][2] == approx(0.205 / 0.75, rel=0.01)
+    assert results.tables["properties"]["tests"][0] == 1
+
+
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [
+        ((10, 12), 10),
+        ((9, 10, 11), 10),
+        ((8.5, 10, 11.5), 10),
+        ((8, 10, 12), 8),
+        ((6, 8, 10, 12, 14), 10),
+    ],
+)
+def test_the_count_rule(values, expected):
+    assert rules.reduced(values).value == approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("values", "brittle", "expected"),
+    [
+        ((0.45, 0.5, 0.55), False, 0.5),
+        ((0.45, 0.5, 0.55), True, 0.45),
+        ((0.4, 0.6), True, 0.5 - statistics.stdev((0.4, 0.6))),
+        ((0.3, 0.6, 0.6, 0.6), True, 0.3),
+        ((0.4,), True, 0.4),
+    ],
+)
+def test_the_deformation_capacity(values, brittle, expected):
+    assert rules.deformation_capacity(values, force_controlled=brittle).value == approx(expected)
+
+
+@pytest.mark.parametrize("units", ["US", "SI"])
+def test_a_qualified_connector_runs_through_the_main_job(tmp_path, units):
+    entry = connector_entry(qualify(programme(tmp_path, units=units)))
+    assert list(tomllib.loads(entry)) == ["connectors"]
+    model = (TEMPLATES / "single_bay.toml").read_text().replace('"jvi-vector"', '"tested"')
+    by_hand = "[[connectors]]\nname = 'tested'\nk_t = 300\nt_n = 20\ndelta_ty = 0.0666667\n"
+    by_hand += "delta_tu = 0.48\nk_v = 300\nv_n = 12\n"
+    found, expected = (
+        dsdm_fe.run(dsdm_fe.loads(f"{model}\n{text}")).tables["joint_checks"]
+        for text in (entry, by_hand)
+    )
+    for column in ("Vn", "Mn", "G_eff", "ratio"):
+        assert found[column] == approx(expected[column], rel=1e-4)
+
+
+D_CLEAN, P_CLEAN = cyclic_record(readings=10)
+
+
+@pytest.mark.parametrize(
+    ("record", "keys", "words"),
+    [
+        ((D_CLEAN, -P_CLEAN), "", "opposite signs"),
+        ((-D_CLEAN, -P_CLEAN), "", 'flip = "both"'),
+        ((D_CLEAN, 0 * P_CLEAN), "", "never changes"),
+        (tuple(WORKED.T), "", 'record = "envelope"'),
+        (None, 'record = "envelope"', 'record = "cyclic"'),
+        ("absent.csv", "", "does not exist"),
+        (None, 'columns = { force = "Ram" }', "no column named Ram"),
+        (None, "conectors = 2", 'write "connectors"'),
+        (None, 'record = "monotonic"', "no cyclic tension test"),
+    ],
+)
+def test_bad_input_gets_one_sentence(tmp_path, record, keys, words):
+    with pytest.raises(dsdm_fe.InputError) as caught:
+        qualify(programme(tmp_path, record, keys=keys))
+    (problem,) = caught.value.problems
+    assert words in problem and "tests.toml: tests" in problem
+
+
+@pytest.mark.parametrize(
+    ("record", "words"),
+    [
+        ((D_CLEAN + 0.005, P_CLEAN), "tare = true"),
+        ((D_CLEAN, 1000 * P_CLEAN), "check the units"),
+        (cyclic_record(amplitudes=AMPLITUDES[:9]), "lower bounds"),
+        (cyclic_record(amplitudes=AMPLITUDES[:12]), "never falls"),
+        (cyclic_record(noise=(5e-4, 0.3)), "uncertain"),
+        (cyclic_record(np.array([(0, 0), (0.04, 19.9), (0.64, 20), (0.96, 1)])), "alter its class"),
+    ],
+)
+def test_doubtful_records_are_warned_of(tmp_path, record, words):
+    assert any(words in warning for warning in qualify(programme(tmp_path, record)).warnings)
