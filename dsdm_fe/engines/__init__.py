@@ -1,11 +1,18 @@
 """The finite element engines, behind one protocol."""
 
-from dsdm_fe.engines.protocol import Engine
-from dsdm_fe.fe.mesh import Mesh
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # OpenSees's child process imports this package, and has no use for SciPy
+    from dsdm_fe.engines.protocol import Engine
+    from dsdm_fe.fe.mesh import Mesh
 
 
-def open_engine(name: str, mesh: Mesh) -> Engine:
+def open_engine(name: str, mesh: "Mesh") -> "Engine":
     """The engine of this name on a mesh. Raises EngineError if it cannot be loaded."""
+    if name == "opensees":
+        from dsdm_fe.engines.opensees.engine import OpenSeesEngine
+
+        return OpenSeesEngine(mesh)
     from dsdm_fe.engines.native import NativeEngine
 
     return NativeEngine(mesh)

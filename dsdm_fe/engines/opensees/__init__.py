@@ -1,0 +1,1 @@
+"""OpenSees as an engine. Only its child process, `worker`, ever loads OpenSeesPy."""

@@ -1,0 +1,153 @@
+"""The engine in which OpenSees forms the matrices, and finds displacements, modes and forces."""
+
+import re
+
+import numpy as np
+
+from dsdm_fe.building.arrays import Floats, Ints
+from dsdm_fe.building.errors import DsdmError, EngineError, UnstableModelError
+from dsdm_fe.engines.opensees import commands
+from dsdm_fe.engines.opensees.child import OTHERWISE, Child
+from dsdm_fe.engines.opensees.tables import element_tags, level_cells, load_rows, model_tables
+from dsdm_fe.engines.protocol import Response
+from dsdm_fe.fe.mesh import Mesh, Moduli, incidence
+
+# Forces that differ by less than this share of a case's load are the same.
+ROUND_OFF = 1e-9
+# What MUMPS and SuperLU print when they meet a zero pivot.
+_SINGULAR = re.compile(r"singular|Error -(6|10)\b|dgstrf", re.IGNORECASE)
+
+
+class OpenSeesEngine:
+    """See `protocol.Engine`.
+
+    Given `slots`, it asks only for the forces of their elements and leaves the others zero. The
+    proof of equilibrium needs them all.
+    """
+
+    def __init__(self, mesh: Mesh, slots: Ints | None = None) -> None:
+        self._mesh = mesh
+        self.child = Child()
+        self._nodes = list(range(1, len(mesh.nodes) + 1))
+        level = level_cells(mesh)
+        node_width = np.full(len(mesh.nodes), 6)
+        node_width[mesh.membranes.cells[level]] = 2
+        self._moved = _places(node_width, (0, 1, 2))
+
+        blocks = zip(element_tags(mesh), (4, 4, 2, 2), strict=True)
+        element = np.concatenate([np.repeat(tags, corners) for tags, corners in blocks])
+        asked = np.unique(element if slots is None else element[slots])
+        slot_width = np.full(len(element), 6)
+        slot_width[: mesh.slot_starts[0]][np.repeat(level, 4)] = 2
+        self._elements: list[int] = asked.tolist()
+        self._forces = _places(slot_width * np.isin(element, asked), (0, 1, 5))
+
+        groups = incidence(mesh.tie_group, int(mesh.tie_group.max()) + 1)
+        at_slots = groups @ incidence(mesh.slot_nodes, len(mesh.nodes))
+        whole = (at_slots @ ~np.isin(element, asked) == 0) & (groups @ mesh.held[:, 0] == 0)
+        self._sum_forces, self._sum_loads = at_slots[whole], groups[whole]
+
+    def set_moduli(self, moduli: Moduli) -> None:
+        if not self.child.close.alive:
+            self.child = Child()
+        self._moduli = moduli
+        self._shapes = np.zeros((len(self._nodes), 2, 0))
+        self.child.ask("build", vars(model_tables(self._mesh, moduli)), commands.SOLVER)
+
+    def solve(self, loads: Floats) -> Response:
+        cases = loads.shape[2]
+        moved = np.zeros((len(self._moved), 3, cases))
+        forces = np.zeros((len(self._forces), 3, cases))
+        # Each case starts from the last, and would be lost in the round-off of a far larger one.
+        sizes = np.sqrt((loads**2).sum(axis=(0, 1)))
+        for case in np.flatnonzero(sizes):
+            unit = loads[:, :, case] / sizes[case]
+            state = self._from_mode(unit)
+            if state is None:
+                self._apply(unit)
+                state = self._state()
+            moved[:, :, case], forces[:, :, case] = (sizes[case] * part for part in state)
+        return Response(moved, forces)
+
+    def _apply(self, loads: Floats) -> None:
+        if self.child.ask("solve", load_rows(loads)) is None:
+            raise self._gave_up("solve the model")
+
+    def _from_mode(self, loads: Floats) -> tuple[Floats, Floats] | None:
+        """Under a mode's own inertia forces the answer is that mode, which OpenSees has already."""
+        if not self._shapes.size:
+            return None
+        amounts = np.tensordot(loads, self._shapes, axes=2)
+        mode = int(np.abs(amounts).argmax())
+        inertia = amounts[mode] * self._mesh.node_mass[:, None] * self._shapes[:, :, mode]
+        if np.linalg.norm(loads - inertia) > ROUND_OFF:
+            return None
+        if not self.child.ask("take_shape", mode, abs(float(amounts[mode]))):
+            return None
+        moved, forces = self._state()
+        sign = np.sign(np.vdot(moved[:, :2], loads))
+        unbalanced = sign * (self._sum_forces @ forces[:, :2]) - self._sum_loads @ loads
+        if np.abs(unbalanced).max(initial=0.0) < ROUND_OFF:
+            return sign * moved, sign * forces
+        # After many steps, ARPACK's shapes hold noise of any size at the freedoms without mass.
+        # That has spoilt the elements' state, so start afresh and solve for the rest.
+        self.set_moduli(self._moduli)
+        return None
+
+    def _state(self) -> tuple[Floats, Floats]:
+        moved = self._read("nodeDisp", self._nodes, self._moved)
+        return moved, self._read("eleForce", self._elements, self._forces)
+
+    def _read(self, command: str, tags: list[int], places: Ints) -> Floats:
+        return np.append(self.child.ask("read", command, tags), 0.0)[places]
+
+    def modes(self, count: int) -> tuple[Floats, Floats]:
+        massed = np.flatnonzero(self._mesh.node_mass)
+        if 2 * len(np.unique(self._mesh.tie_group[massed])) <= 3 * count:
+            return self._modes_from_flexibility(massed, count)
+        self._shapes = self._shapes[:, :, :0]
+        if (eigenvalues := self.child.ask("eigenvalues", count)) is None:
+            raise self._gave_up("find the modes")
+        shapes, tags = np.zeros((len(self._nodes), 2, count)), (massed + 1).tolist()
+        for mode in range(count):
+            shapes[massed, :, mode] = np.reshape(self.child.ask("shape", mode, tags), (-1, 2))
+        # ARPACK gives them rising, and with unit modal mass.
+        self._shapes = shapes
+        return np.array(eigenvalues), shapes
+
+    def _modes_from_flexibility(self, massed: Ints, count: int) -> tuple[Floats, Floats]:
+        """OpenSees's ARPACK fails on few massed freedoms, so each is given a unit load instead."""
+        _, one, group = np.unique(
+            self._mesh.tie_group[massed], return_index=True, return_inverse=True
+        )
+        nodes, columns = massed[one], []
+        for node in nodes:
+            for direction in (0, 1):
+                loads = np.zeros((len(self._nodes), 2))
+                loads[node, direction] = 1.0
+                self._apply(loads)
+                columns.append(self._read("nodeDisp", self._nodes, self._moved)[nodes, :2].ravel())
+        root = np.repeat(np.sqrt(np.bincount(group, self._mesh.node_mass[massed])), 2)[:, None]
+        values, vectors = np.linalg.eigh(root * np.array(columns) * root.T)
+        order = np.argsort(-values)[:count]
+        shapes = np.zeros((len(self._nodes), 2, len(order)))
+        shapes[massed] = (vectors[:, order] / root).reshape(len(nodes), 2, -1)[group]
+        return 1 / values[order], shapes
+
+    def _gave_up(self, job: str) -> DsdmError:
+        words = self.child.last_words()
+        if _SINGULAR.search(words):
+            return UnstableModelError(
+                "OpenSees finds part of the building free to move; give every floor walls or "
+                "frames along x and y, on at least three lines."
+            )
+        return EngineError(f"OpenSees could not {job} ({words}); {OTHERWISE}.")
+
+    def close(self) -> None:
+        self.child.close()
+
+
+def _places(widths: Ints, wanted: tuple[int, ...]) -> Ints:
+    """Where the wanted freedoms lie in lists of these widths, end to end; -1 for those absent."""
+    starts = np.cumsum(widths) - widths
+    return np.where(widths[:, None] > wanted, starts[:, None] + wanted, -1)

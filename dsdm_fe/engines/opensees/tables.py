@@ -1,0 +1,123 @@
+"""A mesh as the rows of plain numbers that `commands` takes. OpenSees rejects NumPy's integers.
+
+Node i has the tag i + 1. Elements are tagged from 1 in the order of the mesh's slots.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dsdm_fe.building.arrays import Bools, Floats, Ints
+from dsdm_fe.fe.mesh import Mesh, Moduli, distinct_rows
+
+Rows = list[tuple[Any, ...]]
+
+
+@dataclass(frozen=True)
+class Tables:
+    nodes: Rows
+    ties: Rows
+    floor_sections: Rows
+    floors: Rows
+    ramp_sections: Rows
+    ramps: Rows
+    wall_sections: Rows
+    walls: Rows
+    beam_sections: Rows
+    beams: Rows
+    springs: Rows
+
+
+def model_tables(mesh: Mesh, moduli: Moduli) -> Tables:
+    floors, walls, beams, springs = mesh.membranes, mesh.shells, mesh.beams, mesh.springs
+    floor_tags, wall_tags, beam_tags, spring_tags = element_tags(mesh)
+    level, values = level_cells(mesh), moduli.values[moduli.zone]
+    nodes, ties, in_space = _nodes_and_ties(mesh, level)
+
+    along_x_and_y = np.where(floors.axis[:, :1] != 0, values, values[:, [1, 0, 2]])
+    floor_sections, of_floor = _sections(1, floors.thickness[level], along_x_and_y[level])
+    first = len(floor_sections) + 1
+    ramp_sections, of_ramp = _sections(first, floors.thickness[~level], values[~level])
+    wall_sections, of_wall = _sections(first + len(ramp_sections), walls.thickness, walls.moduli)
+    local_z = np.cross(mesh.nodes[beams.cells[:, 1]] - mesh.nodes[beams.cells[:, 0]], beams.side)
+    local_z /= np.linalg.norm(local_z, axis=1, keepdims=True)
+    beam_sections, of_beam = _sections(1, beams.section, local_z)
+    return Tables(
+        nodes=nodes,
+        ties=ties,
+        floor_sections=floor_sections,
+        floors=_rows(floor_tags[level], floors.cells[level] + 1, of_floor),
+        ramp_sections=ramp_sections,
+        ramps=_rows(
+            floor_tags[~level], in_space[floors.cells[~level]], of_ramp, floors.axis[~level]
+        ),
+        wall_sections=wall_sections,
+        walls=_rows(wall_tags, in_space[walls.cells], of_wall, walls.axis),
+        beam_sections=beam_sections,
+        beams=_rows(beam_tags, in_space[beams.cells], of_beam),
+        springs=_rows(spring_tags, in_space[springs.cells], springs.stiffness),
+    )
+
+
+def level_cells(mesh: Mesh) -> Bools:
+    """The membranes that a plane element can take: level, with joints along x or y.
+
+    It is over twice as fast as the shell that the others need, and gives the same answer.
+    """
+    floors = mesh.membranes
+    flat = np.ptp(mesh.nodes[floors.cells, 2], axis=1) == 0
+    return np.asarray(flat & (np.count_nonzero(floors.axis, axis=1) == 1))
+
+
+def element_tags(mesh: Mesh) -> list[Ints]:
+    """Those of the membranes, the shells, the beams and the springs."""
+    blocks = (mesh.membranes, mesh.shells, mesh.beams, mesh.springs)
+    ends = np.cumsum([len(block.cells) for block in blocks])
+    return np.split(np.arange(ends[-1]) + 1, ends[:-1])
+
+
+def load_rows(loads: Floats) -> Rows:
+    """(node, Fx, Fy) for each loaded node of (nodes, 2) forces."""
+    loaded = np.flatnonzero(loads.any(axis=1))
+    return _rows(loaded + 1, loads[loaded])
+
+
+def _rows(*arrays: Any) -> Rows:
+    columns = [column.tolist() for array in arrays for column in np.atleast_2d(array.T)]
+    return list(zip(*columns, strict=True))
+
+
+def _sections(first_tag: int, *properties: Floats) -> tuple[Rows, Ints]:
+    """The distinct sections, and each element's tag among them."""
+    values = np.column_stack(properties) + 0.0
+    one, kind = distinct_rows(values)
+    return _rows(np.arange(len(one)) + first_tag, values[one]), kind + first_tag
+
+
+def _nodes_and_ties(mesh: Mesh, level: Bools) -> tuple[Rows, Rows, Ints]:
+    """Also each node's tag for the elements that need six freedoms.
+
+    A level floor's node has two. Where a ramp or a spring meets it, it gets a tied twin with six.
+    """
+    count, floors = len(mesh.nodes), mesh.membranes
+    plane, turning = np.zeros((2, count), dtype=bool)
+    plane[floors.cells[level]] = True
+    for cells in (floors.cells[~level], mesh.shells.cells, mesh.beams.cells):
+        turning[cells] = True
+    twinned = np.flatnonzero(plane & (turning | np.isin(np.arange(count), mesh.springs.cells)))
+    in_space = np.arange(count) + 1
+    in_space[twinned] = count + 1 + np.arange(len(twinned))
+    original = np.concatenate([np.arange(count), twinned])
+
+    held = mesh.held.copy()
+    held[~turning, 2:] = True  # a spring alone resists none of these
+    flags = np.array(["".join(row) for row in np.where(held[original], "1", "0").tolist()])
+    flags[np.flatnonzero(plane)] = flags[np.flatnonzero(plane)].astype("U2")
+    mass = np.concatenate([mesh.node_mass, np.zeros(len(twinned))])
+    tags = np.arange(len(original)) + 1
+
+    # OpenSees cannot follow a chain of ties, so each node follows the first of its group.
+    leader = np.unique(mesh.tie_group, return_index=True)[1][mesh.tie_group[original]] + 1
+    ties = _rows(leader[leader != tags], tags[leader != tags])
+    return _rows(tags, mesh.nodes[original], mass, flags), ties, in_space
