@@ -124,7 +124,7 @@ def test_the_stated_magnification_is_the_one_drawn(request, folder, per_length):
     folder = request.getfixturevalue(folder)
     grid = read_folder(folder)[1]
     scene = scene_of(folder, show="deflection", case="y", scale=50)
-    moved = grid.point_data["displacement_load_y"]
+    moved = grid.point_data["displacement_load_y"] * (1, 1, 0)
     assert scene.points - grid.points == pytest.approx(50 * moved / per_length, abs=1e-5)
     assert "Displacements are drawn 50 times their size." in scene.caption
     assert scene.bar.limits == pytest.approx((0, np.linalg.norm(moved, axis=1).max()))

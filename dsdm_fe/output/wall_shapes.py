@@ -17,7 +17,7 @@ def quad_edges(quads: Ints) -> Ints:
 def with_members_following(mesh: Mesh, shapes: Floats) -> Floats:
     """(nodes, 2, modes) shapes, with walls and columns interpolated between floors and base."""
     count = len(mesh.nodes)
-    filled, known = np.zeros_like(shapes), mesh.held[:, :2].all(axis=1)
+    filled, known = np.zeros_like(shapes), mesh.held[:, 0] & mesh.held[:, 1]
     floors = np.flatnonzero(mesh.node_mass)
     filled[floors], known[floors] = shapes[floors], True
     edges = np.concatenate([quad_edges(mesh.shells.cells), mesh.beams.cells])

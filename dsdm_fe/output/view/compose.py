@@ -7,7 +7,7 @@ import numpy as np
 from dsdm_fe.building.arrays import Bools, Floats, Ints
 from dsdm_fe.output.view.scene import ColourBar, Label, Scene
 from dsdm_fe.output.view.subjects import MODULI, Request, Subject, choose_subject, chosen_cells
-from dsdm_fe.output.vtk import BEAM, FLOOR, JOINT, MEMBRANE_FORCES, Grid
+from dsdm_fe.output.vtk import BEAM, FLOOR, JOINT, MEMBRANE_FORCES, WALL, Grid
 from dsdm_fe.output.wall_shapes import quad_edges
 
 # By `kind`: floors, walls, beams and columns, joints.
@@ -31,7 +31,9 @@ def compose(grid: Grid, request: Request, name: str = "") -> Scene:
         colours[coloured] = bar.colours_of(subject.values[coloured])
         if subject.show in MEMBRANE_FORCES:
             low, high = np.percentile(subject.values[coloured], (0, 100))
-            notes.insert(0, f"Cells run from {low:.4g} to {high:.4g}; the colours leave out peaks.")
+            notes.insert(
+                0, f"Cells run from {low:.4g} to {high:.4g}; the scale stops short of peaks."
+            )
         if subject.show == "ratio":
             failing = coloured & (subject.values > 1)
             widths[coloured], widths[failing], colours[failing] = THICK, THICKEST, FAILING
@@ -42,6 +44,8 @@ def compose(grid: Grid, request: Request, name: str = "") -> Scene:
             notes.insert(0, note)
     colours[:split] *= _shade(grid)[:, None]
     outline = _outline(grid, chosen[:split])
+    # From straight above, a wall is nothing but its outline.
+    edge_on = np.isin(outline[:, 0], grid.quads[kind[:split] == WALL]) & (request.camera == "top")
     heading = ", ".join(filter(None, (name, *request.levels)))
     return Scene(
         points=points,
@@ -51,7 +55,7 @@ def compose(grid: Grid, request: Request, name: str = "") -> Scene:
         line_colours=np.vstack(
             [np.tile(OUTLINE, (len(outline), 1)), colours[split:][chosen[split:]]]
         ),
-        line_widths=np.append(np.full(len(outline), THIN), widths[split:][chosen[split:]]),
+        line_widths=np.append(np.where(edge_on, THICKEST, THIN), widths[split:][chosen[split:]]),
         labels=tuple(labels),
         caption=(f"{heading}: {subject.title}" if heading else subject.title, *notes),
         bar=bar,

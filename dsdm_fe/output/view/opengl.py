@@ -49,7 +49,8 @@ def _add_building(plotter: Any, scene: Scene) -> None:
         return plotter.add_mesh(shapes, scalars="colour", rgb=True, lighting=False, **style)
 
     plotter.set_background("white")
-    faces = add(pyvista.PolyData.from_regular_faces(scene.points, scene.quads), scene.quad_colours)
+    quads = np.column_stack([np.full(len(scene.quads), 4), scene.quads])
+    faces = add(pyvista.PolyData(scene.points, faces=quads), scene.quad_colours)
     # Pushes the faces back a little, so that lines which lie in them show whole.
     faces.mapper.SetResolveCoincidentTopologyToPolygonOffset()
     faces.mapper.SetRelativeCoincidentTopologyPolygonOffsetParameters(1.5, 1.5)

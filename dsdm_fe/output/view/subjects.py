@@ -95,7 +95,9 @@ def _mode(grid: Grid, number: int) -> Subject:
 
 
 def _under_load(grid: Grid, show: str, case: str | None) -> Subject:
-    units, moved = grid.legend["units"], [grid.point_data[f"displacement_load_{a}"] for a in AXES]
+    units = grid.legend["units"]
+    # Floors are held vertically and walls are not, so magnified uz would tear them apart.
+    moved = [grid.point_data[f"displacement_load_{axis}"] * (1, 1, 0) for axis in AXES]
     if case is None:
         direction = int(np.argmax([np.abs(one).max() for one in moved]))
     else:
@@ -104,7 +106,7 @@ def _under_load(grid: Grid, show: str, case: str | None) -> Subject:
     movement = moved[direction] / {"in": 12.0, "mm": 1000.0}[units["displacement"]]
     if show == "deflection":
         label, sizes = (
-            f"Displacement [{units['displacement']}]",
+            f"Horizontal displacement [{units['displacement']}]",
             _cell_sizes(grid, moved[direction]),
         )
         return Subject(show, f"Deflected shape {load}", label, sizes, movement)
