@@ -1,0 +1,224 @@
+"""Writes the parts of the manual that follow from the code: `python docs/generate.py`.
+
+They are model.schema.json, and whatever stands between a page's `<!-- generated: NAME -->` and
+`<!-- end -->`. tests/test_docs.py fails while any of them is out of date. With `--pictures`, the
+pictures are drawn again too, from real runs.
+"""
+
+import inspect
+import io
+import json
+import re
+import sys
+from pathlib import Path
+from typing import Annotated, Literal, get_args, get_origin
+
+from PIL import Image
+from pydantic.json_schema import GenerateJsonSchema
+
+import dsdm_fe
+from dsdm_fe.building.bars import Bar
+from dsdm_fe.building.fields import Entry
+from dsdm_fe.design.defaults import kind_of
+from dsdm_fe.output.view import flat
+from dsdm_fe.output.view.compose import compose
+from dsdm_fe.output.view.sources import grid_of_model
+from dsdm_fe.output.view.subjects import Request
+from dsdm_fe.output.vtk import results_grid
+from dsdm_fe.provisions.connectors import PREQUALIFIED
+
+DOCS = Path(__file__).parent
+_BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+_PLAIN = {bool: "true or false", int: "whole number", float: "number", str: "text", Bar: "bar size"}
+
+
+def markdown_table(header, rows):
+    lines = [f"| {' | '.join(row)} |" for row in (header, *rows)]
+    return "\n".join([lines[0], "|---" * len(header) + "|", *lines[1:]])
+
+
+def _inner_table(annotation):
+    """The Entry within an annotation, and whether the key takes a list of them."""
+    if isinstance(annotation, type) and issubclass(annotation, Entry):
+        return annotation, False
+    for part in get_args(annotation):
+        table, listed = _inner_table(part)
+        if table:
+            return table, listed or get_origin(annotation) is tuple
+    return None, False
+
+
+def model_tables(entry=dsdm_fe.Building, path="", found=None):
+    """Each kind of table, with its headers in a model file."""
+    found = {entry: []} if found is None else found
+    for name, field in entry.model_fields.items():
+        table, listed = _inner_table(field.annotation)
+        if table:
+            key = path + (field.alias or name)
+            found.setdefault(table, []).append(f"[[{key}]]" if listed else f"[{key}]")
+            model_tables(table, f"{key}.", found)
+    return found
+
+
+def _takes(annotation):
+    """What a key takes, in words."""
+    origin, parts = get_origin(annotation), get_args(annotation)
+    if origin is Annotated:
+        if kind := next((part for part in parts[1:] if hasattr(part, "us")), None):
+            return f"{kind.label('US')} or {kind.label('SI')}"
+        return _takes(parts[0])
+    if origin is Literal:
+        return ", ".join(f"`{json.dumps(part)}`" for part in parts)
+    if origin is tuple:
+        return f"{'list' if parts[-1] is ... else 'pair'}: {_takes(parts[0])}"
+    if parts:
+        return ", or ".join(_takes(part) for part in parts if part is not type(None))
+    return _PLAIN.get(annotation, "table")
+
+
+def _default(field):
+    kind = kind_of([*field.metadata, field.annotation])
+
+    def shown(value):
+        if isinstance(value, tuple):
+            return ", ".join(map(shown, value))
+        if isinstance(value, float):
+            return kind.text(value, "US") if kind else f"`{value:g}`"
+        return f"`{json.dumps(value.name if isinstance(value, Bar) else value)}`"
+
+    if field.default is None or field.is_required() or isinstance(field.default, Entry):
+        return ""
+    return shown(field.default)
+
+
+def _sentence(text):
+    return " ".join(text.split())
+
+
+def keys():
+    sections = []
+    for entry, headers in model_tables().items():
+        rows = [
+            (
+                f"`{field.alias or name}`",
+                _takes(field.rebuild_annotation()),
+                "**required**" if field.is_required() else _default(field),
+                _sentence(field.description),
+            )
+            for name, field in entry.model_fields.items()
+        ]
+        title = ", ".join(f"`{header}`" for header in headers) or "Top level"
+        about = [_sentence(entry.__doc__)] if headers else []
+        sections += [f"### {title}", *about, markdown_table(("key", "takes", "default", ""), rows)]
+    return "\n\n".join(sections)
+
+
+def catalogue():
+    rows = [
+        (
+            *(f"`{one.name}`", one.use, one.deformation_class or "anchor only"),
+            *(
+                "" if value is None else f"{value:g}"
+                for value in (one.k_t, one.t_n, one.delta_ty, one.delta_tu, one.k_v, one.v_n)
+            ),
+        )
+        for one in PREQUALIFIED.values()
+    ]
+    header = ("`type`", "use", "class", "k_t", "t_n", "delta_ty", "delta_tu", "k_v", "v_n")
+    return markdown_table(header, rows)
+
+
+def api():
+    rows = []
+    for name in sorted(set(dsdm_fe.__all__) - {"__version__"}, key=lambda n: (n[0].isupper(), n)):
+        thing = getattr(dsdm_fe, name)
+        if inspect.isfunction(thing):
+            signature = inspect.signature(thing)
+            bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
+            name += str(signature.replace(parameters=bare, return_annotation=signature.empty))
+        about = inspect.getdoc(thing)
+        about = about if inspect.isfunction(thing) else about.partition("\n\n")[0]
+        rows.append((f"`{name}`", _sentence(about).replace("|", r"\|")))
+    return markdown_table(("name", ""), rows)
+
+
+class _EditorSchema(GenerateJsonSchema):
+    """Any number may be text, with or without a unit. TOML has no null."""
+
+    def float_schema(self, schema):
+        return super().float_schema(schema) | {"type": ["number", "string"]}
+
+    def int_schema(self, schema):
+        return super().int_schema(schema) | {"type": ["integer", "string"]}
+
+    def nullable_schema(self, schema):
+        return self.generate_inner(schema["schema"])
+
+    def default_schema(self, schema):
+        # A default is in kip and inch, which an editor must not offer as the model's units.
+        return self.generate_inner(schema["schema"])
+
+    def field_title_should_be_set(self, schema):
+        return False
+
+    def tuple_schema(self, schema):
+        # Editors of TOML know draft 7, which has no prefixItems. A pair's items are alike.
+        made = super().tuple_schema(schema)
+        if "prefixItems" in made:
+            made["items"] = made.pop("prefixItems")[0]
+        return made
+
+
+def json_schema():
+    schema = dsdm_fe.Building.model_json_schema(
+        schema_generator=_EditorSchema, ref_template="#/definitions/{model}"
+    )
+    definitions = schema.pop("$defs")
+    for entry in model_tables():
+        properties = definitions.get(entry.__name__, schema)["properties"]
+        for name, field in entry.model_fields.items():
+            words = [_sentence(field.description)]
+            if kind := kind_of([*field.metadata, field.annotation]):
+                words.append(f"In {kind.label('US')} (US) or {kind.label('SI')} (SI).")
+            if default := _default(field):
+                words.append(f"Default: {default}.")
+            properties[field.alias or name]["description"] = " ".join(words)
+    heading = {"title": "dsdm_fe model", "description": "A building, for `dsdm-fe run`."}
+    draft = {"$schema": "http://json-schema.org/draft-07/schema#"}
+    return draft | schema | heading | {"definitions": definitions}
+
+
+def generated():
+    """The text that each file should have."""
+    parts = {"keys": keys, "catalogue": catalogue, "api": api}
+    files = {DOCS / "model.schema.json": json.dumps(json_schema(), indent=1) + "\n"}
+    for page in (DOCS / "model-file.md", DOCS / "python-api.md"):
+        files[page] = _BLOCK.sub(
+            lambda block: f"{block[1]}{parts[block[2]]()}\n{block[3]}", page.read_text("utf-8")
+        )
+    return files
+
+
+def draw_pictures():
+    blocks = re.findall(r"```toml\n(.*?)```", (DOCS / "tutorial.md").read_text("utf-8"), re.DOTALL)
+    tutorial = dsdm_fe.loads("\n".join(blocks))
+    garage = dsdm_fe.load(DOCS.parent / "models" / "perimeter_wall_garage.toml")
+    for name, building, request in (
+        ("tutorial-level", tutorial, Request("building", levels=("L3",))),
+        ("tutorial-forces", tutorial, Request("Nxx", "y", stretch=3)),
+        ("garage", garage, Request("Nxx", "y", scale=100, stretch=2)),
+    ):
+        if request.show == "building":
+            grid = grid_of_model(building)
+        else:
+            grid = results_grid(dsdm_fe.run(building)._workings)
+        image = Image.open(io.BytesIO(flat.png(compose(grid, request, building.name))))
+        small = image.convert("RGB").resize((1120, 700), Image.Resampling.LANCZOS)
+        small.quantize(255).save(DOCS / f"{name}.png", optimize=True)
+
+
+if __name__ == "__main__":
+    for path, text in generated().items():
+        path.write_text(text, encoding="utf-8", newline="\n")
+    if "--pictures" in sys.argv:
+        draw_pictures()
