@@ -4,12 +4,18 @@ import math
 import re
 from collections.abc import Sequence
 from statistics import median
+from typing import get_args
+
+from dsdm_fe.building.units import FORCE, MOMENT, UnitSystem
 
 Cell = str | int | float | bool | None
 
 BLANK = "–"
-# Below this share of a column's largest value, a number is the solver's round-off.
-_NOISE = 1e-9
+# Below this share of a column's largest value, a number earns the column no more decimals.
+_NOISE = 1e-4
+# A whole column of forces or moments below this is the solver's round-off.
+_NO_FORCE = 5e-3
+_FORCE_UNITS = {kind.label(units) for kind in (FORCE, MOMENT) for units in get_args(UnitSystem)}
 
 
 def number_text(value: float, digits: int = 4) -> str:
@@ -41,12 +47,14 @@ def cell_text(cell: Cell) -> str:
     return number_text(cell) if isinstance(cell, float) else str(cell)
 
 
-def column_texts(name: str, cells: Sequence[Cell]) -> list[str]:
+def column_texts(name: str, cells: Sequence[Cell], unit: str = "") -> list[str]:
     """A column's cells, with as many decimals in each so that the points line up."""
     floats = [cell for cell in cells if isinstance(cell, float) and math.isfinite(cell)]
     if name == "ratio" or name.startswith("ratio_") or name.endswith("_ratio"):
         return [ratio_text(c) if isinstance(c, float) else cell_text(c) for c in cells]
     top = max(map(abs, floats), default=0.0)
+    if unit in _FORCE_UNITS and top < _NO_FORCE:
+        return ["0" if isinstance(cell, float) else cell_text(cell) for cell in cells]
     # A column called "value" holds a different quantity in each row.
     if name == "value" or not 1e-4 <= top < 1e7:
         return [cell_text(cell) for cell in cells]

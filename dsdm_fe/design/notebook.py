@@ -17,7 +17,7 @@ def table_html(columns: Sequence[tuple[str, str, Sequence[Cell]]]) -> str:
         head += f"<th>{_plain(name)}<br>{_plain(unit_text(unit))}</th>"
         if count > MOST_ROWS:
             cells = [*cells[:half], "…", *cells[-half:]]
-        texts.append(column_texts(name, cells))
+        texts.append(column_texts(name, cells, unit))
     body = "".join(
         "<tr>" + "".join(f"<td>{_plain(text)}</td>" for text in row) + "</tr>"
         for row in zip(*texts, strict=True)

@@ -11,7 +11,7 @@ DIGITS = 5
 
 _SYMBOL = re.compile(r"(?<![a-z])(?!min\()[A-Za-zΑ-Ωα-ωℓ][A-Za-z0-9_Α-Ωα-ω]*′?")
 # A longer equation has its numbers on a line of their own.
-_ONE_LINE = 64
+_ONE_LINE = 84
 
 
 @dataclass
@@ -43,7 +43,7 @@ class Calculation:
         self, symbol: str, equation: str, value: float, kind: Kind | None = None, note: str = ""
     ) -> None:
         """`equation` must hold for the numbers as they are shown, in their kinds' units."""
-        numbers = _SYMBOL.sub(lambda found: self._numbers[found[0]], equation)
+        numbers = _SYMBOL.sub(lambda found: self._numbers[found[0]], equation).replace("·", "×")
         gap = " " if len(equation) + len(numbers) < _ONE_LINE else "\n"
         self.state(symbol, f"{equation}{gap}= {numbers}", value, kind, note)
 

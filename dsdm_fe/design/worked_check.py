@@ -12,8 +12,8 @@ from dsdm_fe.provisions.interaction import Factors, ellipse_ratio, ratio
 
 Strengths = tuple[float, float, float]
 
-# Below this share of a joint's strength, a force is the solver's round-off.
-_NOISE = 1e-9
+# Below this share of a joint's strength, a force cannot show in five figures of the ratio.
+_NOISE = 1e-7
 _SIDES = {"mean": "the mean of the two sides", "low": "the low side", "high": "the high side"}
 
 

@@ -68,7 +68,7 @@ class _WorkedJoint:
         sheet.given("Ec", found["Ec"], _STRESS)
         sheet.given("Gc", found["Gc"], _STRESS)
         sheet.begin("Steel across the joint")
-        self._bars("c", "Ac", self.schedule.chord_area[self.index], "one chord")
+        self._bars("c", "Ac", self.schedule.chord_area[self.index], "a chord")
         if connector := self.products.get("n"):
             sheet.given("n", self.schedule.connector_count[self.index])
             sheet.given("s0", found["s0"], DETAIL)
@@ -81,7 +81,7 @@ class _WorkedJoint:
             sheet.derive("kn", "Kn/s", found["kn"], _SMEARED, "connectors, smeared")
         if "m" in self.products:
             sheet.given("sm", self.stated.mesh_spacing, DETAIL)
-            self._bars("m", "Am", self.schedule.mesh_area[self.index], "one wire")
+            self._bars("m", "Am", self.schedule.mesh_area[self.index], "a wire")
             sheet.derive("m", "(d − 2·d0)/sm + 1", found["m"], None, "number of wires")
             sheet.derive("km", "Km/sm", found["km"], _SMEARED, "wires, smeared")
 
@@ -90,14 +90,14 @@ class _WorkedJoint:
         sheet.given(area_symbol, area, AREA)
         sheet.given(f"δ{part}", product.delta_ty or 0.0, DETAIL)
         for symbol, name, per_area, kinds, meaning in (
-            ("K", "k_t", product.k_t, (STIFFNESS_PER_AREA, STIFFNESS), "tension stiffness"),
-            ("Kv", "k_v", product.k_v, (STIFFNESS_PER_AREA, STIFFNESS), "shear stiffness"),
-            ("T", "t_n", product.t_n, (_STRESS, FORCE), "tension strength"),
-            ("S", "v_n", product.v_n, (_STRESS, FORCE), "shear strength"),
+            ("K", "k_t", product.k_t, (STIFFNESS_PER_AREA, STIFFNESS), "in tension"),
+            ("Kv", "k_v", product.k_v, (STIFFNESS_PER_AREA, STIFFNESS), "in shear"),
+            ("T", "t_n", product.t_n, (_STRESS, FORCE), "in tension"),
+            ("S", "v_n", product.v_n, (_STRESS, FORCE), "in shear"),
         ):
             sheet.quietly(name, per_area, kinds[0])
             equation = f"{name}·{area_symbol}"
-            sheet.derive(symbol + part, equation, per_area * area, kinds[1], f"{meaning}, {what}")
+            sheet.derive(symbol + part, equation, per_area * area, kinds[1], f"{what} {meaning}")
 
     def _sum(self, **terms: str) -> str:
         """The terms of the kinds of steel that the joint has."""
@@ -148,7 +148,7 @@ class _WorkedJoint:
                 first.append(symbol)
                 third.append(f"{symbol}·({words})²/2")
                 turning.append(f"{symbol}·({words} − c{p})³/3")
-        dropped = "" if len(reaches) == len(self.products) else "steel in compression is left out"
+        dropped = "" if len(reaches) == len(self.products) else "only steel in tension"
         sheet.derive(f"A1{p}", f"({' − '.join(first)})/2", A1, _SMEARED, dropped)
         sheet.derive(f"A2{p}", " + ".join(second), A2, STIFFNESS)
         sheet.derive(f"A3{p}", f"−({' + '.join(third)})", A3, FORCE)
@@ -163,7 +163,7 @@ class _WorkedJoint:
         elif self.chord.use == "dry-chord" and "n" in self.products and c > self.found["s0"]:
             chord, web = f"Kc{p}·({depth} − d0)", f"kn{p}·({depth} − s0)"
             equation = f"({chord}² + {web}³/3)/({chord} + {web}²/2)"
-            note = "arm of the chord and connectors"
+            note = "arm of the steel"
         else:
             equation, note = f"{depth} − d0", "arm of the chord"
         self.sheet.derive(arm, equation, c0, DETAIL, note)
@@ -205,7 +205,7 @@ class _WorkedJoint:
             words = "by the short cut" if rule == "shortcut" else "stated in the model"
             sheet.state("Ωd", words, found["omega_d"], None, "flexural overstrength")
             return
-        sheet.derive("cp", "d/5", found["c_plastic"], DETAIL, "plastic compression depth")
+        sheet.derive("cp", "d/5", found["c_plastic"], DETAIL, "plastic depth")
         self._compression_arm("cp", "c0p", found["c_plastic"], found["c0_plastic"])
         terms = []
         for part, (words, reach) in self._reaches(found["c_plastic"]).items():

@@ -21,7 +21,7 @@ _NOT_IN_TITLES = re.compile(r"[\\/*?:\[\]'\x00-\x1f]")
 def write_workbook(heading: Mapping[str, object], tables: Mapping[str, Table], path: Path) -> None:
     """A sheet with `heading`, the mapping that results.json begins with, then one for each table.
 
-    Numbers keep their full precision, and no text is ever taken for a formula.
+    Numbers keep sixteen figures, and no text is ever taken for a formula.
     """
     from openpyxl import Workbook
 

@@ -35,7 +35,7 @@ ANALYSED = Style(GREY, 1.2, (1.5, 2), label="as analysed")
 _SEGMENT_MARKERS: tuple[Marker, ...] = ("o", "s", "^")
 _FORCES = {"N": FORCE, "V": FORCE, "M": MOMENT}
 # The strength is drawn on a side of the axis that the forces reach this share of their peak on.
-_VISIBLE = 0.02
+_VISIBLE = 0.1
 
 
 class FloorDiagrams:
@@ -61,7 +61,7 @@ class FloorDiagrams:
 
     def everything(self) -> Chart:
         panels = [*self._force_panels(), self._ratio_panel(), *self._moduli_panels()]
-        return Chart(f"Diagrams: {self._place}", panels, 3, 88)
+        return Chart(f"Diagrams: {self._place}", panels, 3, 92)
 
     def _find_runs(self) -> list[list[int]]:
         """Consecutive joints of the same extent. A line is not drawn across an opening's edge."""

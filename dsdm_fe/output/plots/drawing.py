@@ -35,6 +35,11 @@ class Drawing:
         self.panel = Panel(title, x_label, y_label=y_label, limits=((x0, x1), (y0, y1)))
         self._taken: list[tuple[float, float, float, float]] = []
 
+    def reserve(self, ends: Floats) -> None:
+        """Keep labels off a thick line."""
+        (x, y), (w, h) = ends.mean(axis=0), np.ptp(ends, axis=0) / 2 + 2 / self.scale
+        self._taken.append((x, y, w, h))
+
     def place(self, label: Label, *elsewhere: Floats) -> bool:
         """Put a label at its own point or the first other that is free. False if none is."""
         half = np.array([text_width(label.text) + 2, FONT + 1]) / self.scale / 2

@@ -17,7 +17,13 @@ _PIXELS_PER_INCH = 96
 _POINTS = 72 / _PIXELS_PER_INCH
 _TITLE, _LEGEND = 24, 40
 # For names in scripts that matplotlib's own font lacks.
-_FALLBACK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS")
+_FALLBACK_FONTS = (
+    "Noto Sans CJK JP",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+    "Arial Unicode MS",
+    "Droid Sans Fallback",
+)
 
 
 class NotebookFigure(Figure):
@@ -37,7 +43,7 @@ def figure_of(chart: Chart) -> Figure:
     # A name with two dollar signs is a name, not mathematics.
     text = {"parse_math": False, "fontfamily": families, "fontsize": 0.92 * FONT * _POINTS}
     title = shortened(chart.title, 0.75 * WIDTH)
-    figure.suptitle(title, y=1 - 6 / height, **text | {"fontsize": 9})  # type: ignore[arg-type]
+    figure.suptitle(title, y=1 - 6 / height, **text | {"fontsize": 9})
     for panel, left, top in chart.placed():
         bottom = height - _TITLE - top - chart.panel_height
         box = left / WIDTH, bottom / height, chart.panel_width / WIDTH, chart.panel_height / height

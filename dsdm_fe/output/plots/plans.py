@@ -19,7 +19,6 @@ from dsdm_fe.output.plots.chart import (
     SKY,
     Chart,
     Label,
-    Panel,
     Style,
     shortened,
     text_width,
@@ -43,22 +42,24 @@ MEMBERS = {
     Frame: Style(INK, 2.0, marker="s", marker_size=6, label="frame"),
     Wall: Style(INK, 4.5, label="wall"),
 }
-_TALLEST, _RIM = 420, 24
+_TALLEST, _RIM = 330, 24
 
 
 def plan_chart(workings: Workings, level: int) -> Chart:
     layout = workings.layout
-    drawings = []
+    members, drawings = _members_at(layout, level), []
     for number, slabs in enumerate(_layers(layout, level)):
         title = "Floors that lie over or under those above" if number else ""
         drawing = Drawing(layout, title, 1, _TALLEST, _RIM)
         _draw_floors(drawing, layout, slabs)
+        for wall in (member for member in members if isinstance(member.entry, Wall)):
+            drawing.reserve(_points(wall) / drawing.unit)
         _draw_joints(drawing, workings, slabs)
-        _draw_members(drawing, layout, level)
+        _draw_members(drawing, layout, level, members)
         for slab in slabs:
             _name_floor(drawing, slab)
         drawings.append(drawing)
-    panels: list[Panel] = [drawing.panel for drawing in drawings]
+    panels = [drawing.panel for drawing in drawings]
     return Chart(f"Plan of {layout.building.levels[level].name}", panels, 1, drawings[0].height)
 
 
@@ -115,21 +116,26 @@ def _draw_joints(drawing: Drawing, workings: Workings, slabs: list[Slab]) -> Non
         text = f"{number}: {ratio_text(ratios[index])}"
         if text_width(text) + FONT > np.abs(end - start).max() * drawing.scale:
             text = number
-        x, y = (start + end) / 2
+        x, y = middle = (start + end) / 2
         label = Label(x, y, text, segment.normal == 0, RED if fails else INK, fails)
-        drawing.place(label, start + 0.2 * (end - start), start + 0.8 * (end - start))
+        aside = np.eye(2)[segment.normal] * 0.85 * FONT / drawing.scale
+        others = [start + share * (end - start) for share in (0.25, 0.75)]
+        drawing.place(label, middle - aside, middle + aside, *others)
 
 
-def _draw_members(drawing: Drawing, layout: Layout, level: int) -> None:
-    panel, unit = drawing.panel, drawing.unit
-    posts = [post.point for post in layout.posts if post.top_level >= level]
-    panel.add_lines([np.array([point]) / unit for point in posts], COLUMN)
+def _members_at(layout: Layout, level: int) -> list[Member]:
     beams_here = {contact.member for contact in layout.beam_contacts if contact.level == level}
-    members = [
+    return [
         member
         for index, member in enumerate(layout.members)
         if (index in beams_here if isinstance(member.entry, Beam) else member.top_level >= level)
     ]
+
+
+def _draw_members(drawing: Drawing, layout: Layout, level: int, members: list[Member]) -> None:
+    panel, unit = drawing.panel, drawing.unit
+    posts = [post.point for post in layout.posts if post.top_level >= level]
+    panel.add_lines([np.array([point]) / unit for point in posts], COLUMN)
     for kind, style in MEMBERS.items():
         lines = [_points(member) / unit for member in members if isinstance(member.entry, kind)]
         panel.add_lines(lines, style)
@@ -159,7 +165,9 @@ def _name_member(drawing: Drawing, member: Member, name: str) -> None:
     outward /= drawing.scale
     x, y = middle + outward
     label = Label(x, y, shortened(name, 130), member.axis == 1, bold=True)
-    drawing.place(label, middle - outward, *(ends + outward), *(ends - outward))
+    along = np.eye(2)[member.axis] * (text_width(label.text) + FONT) / 2 / drawing.scale
+    beyond = ends + np.array([-along, along])
+    drawing.place(label, middle - outward, *(beyond + outward), *(beyond - outward), *beyond)
 
 
 def _name_floor(drawing: Drawing, slab: Slab) -> None:

@@ -84,4 +84,4 @@ def _free_edges(cells: Ints, node_count: int) -> Ints:
     sides = np.sort(np.stack([cells, np.roll(cells, -1, axis=1)], axis=2).reshape(-1, 2), axis=1)
     keys = sides[:, 0].astype(np.int64) * node_count + sides[:, 1]
     _, first, count = np.unique(keys, return_index=True, return_counts=True)
-    return sides[first[count == 1]]
+    return np.asarray(sides[first[count == 1]])

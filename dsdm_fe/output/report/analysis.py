@@ -113,7 +113,8 @@ def proof_section(results: Results) -> Section:
         Section(
             "Equilibrium",
             [
-                "The worst residual of any solution in the stiffness loop, as a share of the load.",
+                "The worst residual of any solution in the stiffness loop, as a share of a level's "
+                "force.",
                 Listing(with_column(residuals, "status", held)),
             ],
         ),
@@ -128,7 +129,7 @@ def proof_section(results: Results) -> Section:
     ]
     if "bounds" in tables:
         names = [*_PLACE, "ratio_design", "ratio", "variant", "case", "N", "V", "M", "status"]
-        blocks = [
+        blocks: list[Block] = [
             "The same steel, analysed again with other stiffnesses. Forces are the greatest of any "
             "joint or variant. The bounds are no part of the verdict.",
             Listing(tables["bounds_summary"], "Each variant"),

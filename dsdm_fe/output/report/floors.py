@@ -80,7 +80,7 @@ def floors_section(results: Results) -> Section:
         caption = "The joints that fail, the worst first"
         blocks.append(Listing(greatest_first(failed, "ratio"), caption, columns, most=20))
     blocks += [_level_section(results, level) for level in levels]
-    return Section("Floors and their joints", blocks, new_sheet=True)
+    return Section("Floors and their joints", blocks)
 
 
 def _level_section(results: Results, level: int) -> Section:
@@ -168,8 +168,8 @@ def schedule_section(results: Results) -> Section:
     chords, mesh, count = (sum(schedule[n]) for n in ("chord_steel", "mesh_steel", "connectors"))
     text = (
         "The bars are those of each chord, and a joint has a chord at each end. In all there are "
-        f"{chords:,.0f} {weight} of chord steel, {mesh:,.0f} {weight} of mesh and {count:,} "
-        "connectors, with each joint's steel taken over one unit's width."
+        f"{chords:,.0f} {weight} of chord steel{f', {mesh:,.0f} {weight} of mesh' if mesh else ''} "
+        f"and {count:,} connectors, with each joint's steel taken over one unit's width."
     )
     blocks: list[Block] = [text, Listing(schedule, "", columns)]
     if beside := results.tables["opening_chords"]:

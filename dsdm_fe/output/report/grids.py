@@ -63,7 +63,7 @@ def _set(column: Column, heading: str | None, most: int | None) -> GridColumn:
         heading=heading or column.name.replace("_", " "),
         unit=unit_text(column.unit),
         style=style,
-        texts=column_texts(column.name, cells),
+        texts=column_texts(column.name, cells, column.unit),
     )
 
 

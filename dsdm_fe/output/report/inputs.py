@@ -3,6 +3,7 @@
 import hashlib
 
 from dsdm_fe.building.fields import AXES
+from dsdm_fe.building.schema_settings import Analysis
 from dsdm_fe.building.units import PLAN, STRESS
 from dsdm_fe.design import input_tables
 from dsdm_fe.design.results import Results
@@ -28,6 +29,8 @@ def building_section(results: Results) -> Section:
         ),
         ("Load cases", "; ".join(workings.design.demand.case_names)),
     ]
+    if marks := _case_marks(layout.building.analysis):
+        facts.append(("In a case's name", "; ".join(marks)))
     bars, connectors = input_tables.product_tables(layout, set(results.tables["anchors"]["type"]))
     symbols = {column.name: column.name for column in bars.columns}
     return Section(
@@ -46,6 +49,22 @@ def building_section(results: Results) -> Section:
             Listing(connectors, "Connectors and anchors, each", symbols),
         ],
     )
+
+
+def _case_marks(settings: Analysis) -> list[str]:
+    static, shift = settings.method == "static", f"{100 * settings.accidental_eccentricity:g} %"
+    eccentric = f"±e shifts the load by {shift} of the plan's width"
+    marks = {
+        "@ names the level that has Fpx, with Fx at the others": (
+            static and settings.load_pattern == "per-level"
+        ),
+        eccentric if static else f"every modal case adds torsion for a shift of {shift}": (
+            settings.accidental_eccentricity > 0
+        ),
+        "0.3x or 0.3y adds 30 % of the other direction": settings.orthogonal,
+        "+transfer takes the transfer forces with Ω0": settings.transfer_overstrength,
+    }
+    return [words for words, used in marks.items() if used]
 
 
 def assumptions_section(results: Results) -> Section:

@@ -17,15 +17,15 @@ from dsdm_fe.output.report.svg import picture_of
 
 # Up to this many interfaces are each given a row.
 _MOST_INTERFACES = 48
-_MOVEMENTS = ("spring_opening", "spring_sliding")
+_MOVEMENTS = {"spring_opening": "opening_capacity", "spring_sliding": "sliding_capacity"}
 _ANCHOR_COLUMNS = ("case", "rule", "N", "V", "M", "needed", "count", "ratio", "status")
 
 
 def interfaces_section(results: Results) -> Section:
     anchors = results.tables["anchors"]
     forces = results._workings.design.analysis.design_forces
-    factors = "; ".join(
-        f"{', '.join(f'{factor:.4g}' for factor in one.connection_factors)} along {axis}"
+    factors = " and ".join(
+        f"({', '.join(f'{factor:.4g}' for factor in one.connection_factors)}) for load along {axis}"
         for axis, one in zip("xy", forces, strict=True)
     )
     blocks: list[Block] = [
@@ -52,9 +52,14 @@ def interfaces_section(results: Results) -> Section:
     if sprung := [row for row, moved in enumerate(anchors["spring_sliding"]) if moved is not None]:
         springs = rows_at(anchors, sprung)
         worst = {springs[name].index(max(springs[name])) for name in _MOVEMENTS}
-        names = ["level", "name", *_MOVEMENTS, "opening_capacity", "sliding_capacity"]
+        names = ["level", "name", *_MOVEMENTS, *_MOVEMENTS.values()]
         caption = "The connections on springs that open most and slide most"
         blocks.append(Listing(rows_at(springs, sorted(worst)), caption, names))
+        if any(row[moved] > row[least] for row in springs for moved, least in _MOVEMENTS.items()):
+            blocks.append(
+                "Some springs move further than the capacity in the methodology's table. The "
+                "verdict does not cover this; detail those connections for their movement."
+            )
     return Section("Interfaces and anchors", blocks, "anchors")
 
 
@@ -62,19 +67,17 @@ def _anchors(results: Results, anchors: Table) -> Listing:
     layout = results._workings.layout
     entries = {one.name: layout.members[one.member].entry.name for one in layout.contacts}
     groups = groups_of(
-        (row["level"], entries.get(row["name"], row["name"]), row["floor"]) for row in anchors
+        (row["level"], entries.get(row["name"], row["name"]), row["floor"], row["count"])
+        for row in anchors
     )
+    names = ["level", "name", "length", *_ANCHOR_COLUMNS]
     if len(anchors) <= _MOST_INTERFACES or len(groups) == len(anchors):
-        return Listing(anchors, "Every interface", ["level", "name", "length", *_ANCHOR_COLUMNS])
-    counts = [sorted({anchors["count"][row] for row in rows}) for rows in groups]
-    worst = with_column(greatest_of_each(anchors, groups, "ratio"), "alike", map(len, groups))
-    ranges = (str(one[0]) if len(one) == 1 else f"{one[0]}–{one[-1]}" for one in counts)
-    names = ["level", "name", "length", *_ANCHOR_COLUMNS, "alike", "counts"]
+        return Listing(anchors, "Every interface", names)
     return Listing(
-        with_column(worst, "counts", ranges),
-        "The interface with the greatest ratio in each row of equal members; the workbook has "
-        f"all {len(anchors)}",
-        headed(*names, alike="in the row", counts="their counts"),
+        with_column(greatest_of_each(anchors, groups, "ratio"), "stands_for", map(len, groups)),
+        "Among a row of equal members with the same anchors, the worst stands for the rest; the "
+        f"workbook has all {len(anchors)} interfaces",
+        [*names, "stands_for"],
     )
 
 
@@ -84,7 +87,7 @@ def collectors_section(results: Results) -> Section:
     blocks: list[Block] = [
         "T is the force that a line of walls or frames drags from the floor, positive in tension. "
         "Its steel is As = factor·|T|/(φf·fy). Where a direction has several cases, a diagram "
-        "shows the greatest and the least T.",
+        "shows the greatest and the least T. Spectrum results are peaks without sign.",
         Listing(collectors, "The peak on each line"),
     ]
     blocks += [
@@ -113,7 +116,7 @@ def other_paths_section(results: Results) -> Section:
             "Walls that bridge a joint: what each carries, and its share of the chord force",
             most=16,
         ),
-        "Flexure yields before shear where Vn is at least 4·1.2·(Mn,support + Mn,midspan)/L. "
+        "Flexure yields before shear where Vn is at least 4×1.2×(Mn,support + Mn,midspan)/L. "
         "This is advice, and no part of the verdict.",
         Listing(tables["capacity_design"], "Capacity design at the ends of spans"),
     ]

@@ -7,8 +7,10 @@ page = Page("Warehouse", "Flexible roof", passed=True, sections=[
 write_page(page, folder / "report.html")
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from dsdm_fe.building.units import UnitSystem
@@ -48,6 +50,9 @@ __all__ = [
     "step_value",
     "write_page",
 ]
+
+# Between numbers, a raised dot is too easily read as a decimal point.
+_DOT_BY_A_NUMBER = re.compile(r"(?<=\d)·(?=\[)|·(?=\d)")
 
 
 @dataclass(frozen=True)
@@ -91,6 +96,7 @@ def page_html(page: Page) -> str:
         kind_of=lambda block: type(block).__name__,
         grids_of=grids_of,
         step_value=step_value,
+        with_crosses=partial(_DOT_BY_A_NUMBER.sub, "×"),
     )
 
 

@@ -111,7 +111,7 @@ def _swatch(style: Style, x: float, y: float) -> _Shape:
 
 
 def _shape(pixels: Floats, style: Style) -> _Shape:
-    drawn = ~np.isnan(pixels).any(axis=1)
+    drawn = np.isfinite(pixels[:, 0] + pixels[:, 1])
     starts = ~np.concatenate([[False], drawn[:-1]])[drawn]
     points = [f"{x:g} {y:g}" for x, y in pixels[drawn].round(1).tolist()]
     line = markers = ""

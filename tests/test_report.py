@@ -1,0 +1,207 @@
+"""report.html says what the tables say, for every kind of model."""
+
+import csv
+import dataclasses
+import hashlib
+import re
+from functools import cache
+
+import pytest
+from report_models import CLIMBER, DOLLARS, FOREIGN, FORMULA, SCRIPT, VARIANTS, variant
+from report_reader import Document, calculate, number
+from shipped import DATA, shipped_results
+
+import dsdm_fe
+from dsdm_fe.design.display import column_texts, ratio_text
+from dsdm_fe.design.substitution import DIGITS
+from dsdm_fe.design.table import Column, Table
+from dsdm_fe.design.worked_joint import work_joint
+from dsdm_fe.output.report.main import report_page
+from dsdm_fe.output.report.page import Listing, Page, Section, page_html, step_value
+
+
+@cache
+def html_of(name):
+    return page_html(report_page(variant(name)))
+
+
+@cache
+def report(name):
+    return Document(html_of(name))
+
+
+@pytest.mark.parametrize("name", VARIANTS)
+def test_the_first_page_has_the_verdict_and_every_failure_and_warning(name):
+    results = variant(name)
+    first = Document(html_of(name).partition("</style>")[2].partition("</header>")[0])
+    assert ("✓ PASSES" in first.text, "✗ FAILS" in first.text) == (
+        results.passed,
+        not results.passed,
+    )
+    for line in (*results.failures, *results.warnings):
+        assert line in first.text
+    shown = {row[0]: number(row[3]) for row in first.rows[1:] if len(row) == 5}
+    tables = {"Joint": "joint_checks", "Drift": "drift", "Anchors": "anchors"}
+    greatest = {
+        check: max(results.tables[table]["ratio"])
+        for check, table in tables.items()
+        if results.tables[table]
+    }
+    assert shown == pytest.approx(greatest, abs=1e-3)
+
+
+@pytest.mark.parametrize("name", VARIANTS)
+def test_a_report_is_whole_and_self_contained(name):
+    document, results = report(name), variant(name)
+    ids = document.values("id")
+    assert len(ids) == len(set(ids))
+    assert {link for link in document.values("href") if link != "data:,"} <= {f"#{i}" for i in ids}
+    assert all(source.startswith("data:image/") for source in document.values("src"))
+    assert not re.search(r"\b(nan|inf)\b", document.text + " ".join(document.values("d")))
+    assert all(line in document.text for line in results.assumptions)
+    assert all(list(row) in document.rows for row in results.tables["defaults"].rows())
+    checks = results.tables["joint_checks"]
+    floors = set(zip(checks["level"], checks["floor"], strict=True))
+    assert document.text.count("Worked in full") == len(floors)
+
+
+def test_the_hash_is_that_of_the_model_file():
+    results = dsdm_fe.run(dsdm_fe.load(DATA / "single_bay.toml"))
+    digest = hashlib.sha256((DATA / "single_bay.toml").read_text("utf-8").encode()).hexdigest()
+    assert ["SHA-256 of its text", digest] in Document(page_html(report_page(results))).rows
+
+
+def test_the_worked_joint_gives_the_published_strengths_and_the_forces_of_statics():
+    # 13 #6 dry chord bars and 7 connectors, in DSDM (2014), Example 1; V and M at x = 12 ft.
+    worked = {row[0]: row[2] for row in report("plain").rows if len(row) == 4}
+    assert number(worked["Vn"]) == pytest.approx(404, abs=0.5)
+    assert number(worked["Mn"]) == pytest.approx(19510, rel=5e-4)
+    assert (worked["V"], worked["M"]) == ("260 kip", "3360 kip·ft")
+
+
+@pytest.mark.parametrize("name", [name for name in VARIANTS if name != "no joints"])
+def test_a_calculator_reaches_every_line_of_every_joint(name):
+    results = variant(name)
+    for index, check in enumerate(results.tables["joint_checks"]):
+        sheet = work_joint(results._workings, index)
+        steps = [step for steps in sheet.parts.values() for step in steps]
+        shown = {}
+        for step in steps:
+            shown[step.symbol] = number(step_value(step, results.units, DIGITS))
+            if "= " in step.formula:
+                # Each of the numbers is rounded to five figures, and the ratio to three decimals.
+                slack = 1e-3 if step.symbol == "ratio" else 1e-5 * (step.symbol in ("X", "Y"))
+                by_calculator = calculate(step.formula.partition("= ")[2])
+                assert by_calculator == pytest.approx(shown[step.symbol], rel=5e-4, abs=slack), step
+        for symbol in ("Nn", "Vn", "Mn"):
+            assert shown[symbol] == pytest.approx(check[symbol], rel=1e-4)
+        assert shown["ratio"] == pytest.approx(check["ratio"], abs=1e-3)
+        assert "= " in steps[-1].formula
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("spectrum", "correlation of N and M"),
+        ("spectrum", "accidental torsion"),
+        ("spectrum", "min(Mp/My, 1.25)"),
+        ("spanning x", "fixed by the model"),
+        ("spanning x", "by the short cut"),
+        ("short joints", 'by the rule "mean"'),
+        ("many cases", "did NOT converge"),
+        ("many cases", "all cases"),
+        ("failing", "Bounds on the stiffness"),
+        ("failing", "The joints whose ratio changes most"),
+        ("failing", "above 1: fails"),
+        ("no joints", "The floors have no precast joints."),
+    ],
+)
+def test_what_is_special_about_a_model_is_said(name, words):
+    assert words in report(name).text
+
+
+def test_the_joints_checked_by_calculator_include_one_whose_connectors_are_all_compressed():
+    workings = variant("short joints")._workings
+    sheets = (work_joint(workings, index) for index in range(len(workings.layout.segments)))
+    notes = {step.source for sheet in sheets for steps in sheet.parts.values() for step in steps}
+    assert "only steel in tension" in notes
+
+
+def test_every_failing_joint_is_marked_in_words():
+    checks = variant("failing").tables["joint_checks"]
+    rows = [row for row in report("failing").rows if len(row) > 3 and row[3] == "#6"]
+    assert [row[-1] for row in rows if row[-1].startswith(("✓", "✗"))] == [
+        "✓ pass" if ratio <= 1 else "✗ FAIL" for ratio in checks["ratio"]
+    ]
+
+
+def test_names_stay_text_in_the_page():
+    document = report("names")
+    assert "script" not in {tag for tag, _ in document.tags}
+    cells = {cell for row in document.rows for cell in row}
+    assert {SCRIPT, FORMULA, FOREIGN, DOLLARS, CLIMBER} <= cells
+    assert all(re.fullmatch(r"[a-z0-9.-]+", anchor) for anchor in document.values("id"))
+
+
+def test_names_stay_text_in_the_csv_files_and_reach_no_path(tmp_path):
+    plain, named = tmp_path / "a" / "b" / "plain", tmp_path / "a" / "b" / "named"
+    dsdm_fe.write(variant("plain"), plain)
+    dsdm_fe.write(variant("names"), named)
+    files = [path for path in tmp_path.rglob("*") if path.is_file()]
+    assert {path.parent for path in files} == {plain, named}
+    assert {path.name for path in named.iterdir()} == {path.name for path in plain.iterdir()}
+    with (named / "anchors.csv").open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert {row["name"] for row in rows} == {SCRIPT, DOLLARS, CLIMBER}
+    assert {(row["level"], row["floor"]) for row in rows} == {(FOREIGN, "'" + FORMULA)}
+
+
+def test_no_report_leaves_no_stale_report(tmp_path):
+    names = {"report.html", "results.xlsx"}
+    dsdm_fe.write(variant("plain"), tmp_path)
+    assert names <= {path.name for path in tmp_path.iterdir()}
+    dsdm_fe.write(variant("failing"), tmp_path, report=False)
+    assert not names & {path.name for path in tmp_path.iterdir()}
+
+
+def test_the_garage_is_under_five_megabytes_and_shows_its_most_loaded_anchors():
+    results = shipped_results("perimeter_wall_garage")
+    html = page_html(report_page(results))
+    assert len(html.encode()) < 5_000_000
+    shown = {tuple(row[:2]) for row in Document(html).rows}
+    anchors = results.tables["anchors"]
+    summarised = [row for row in anchors if (row["level"], row["name"]) in shown]
+    assert len(summarised) < len(anchors) / 2
+    for column in ("ratio", "needed"):
+        for kind in set(anchors["kind"]):
+            greatest = max(row[column] for row in summarised if row["kind"] == kind)
+            assert greatest == pytest.approx(max(anchors.where(kind=kind)[column]))
+
+
+def test_a_failing_span_governs_before_a_worse_one_that_needs_no_check():
+    results = variant("plain")
+    changed = {"ratio": (3.0, 1.5, 0.1), "status": ("warning", "fail", "pass")}
+    columns = results.tables["drift"].columns
+    drift = Table(tuple(Column(c.name, c.unit, changed.get(c.name, c.values)) for c in columns))
+    results = dataclasses.replace(results, tables={**results.tables, "drift": drift})
+    rows = Document(page_html(report_page(results))).rows
+    assert next(row[3:] for row in rows if row[0] == "Drift") == ["1.500", "✗ FAIL"]
+
+
+def test_a_ratio_that_fails_never_reads_as_one():
+    assert [ratio_text(ratio) for ratio in (0.99996, 1.0, 1.00004)] == ["1.000", "1.000", "1.001"]
+
+
+def test_columns_line_up_and_hide_round_off():
+    assert column_texts("M", [1234.56, -12.345, 1e-11, None], "kip-ft")[1:] == ["−12", "0", "–"]
+    assert column_texts("N", [4e-12, -1e-13], "kip") == ["0", "0"]
+    assert column_texts("residual", [4e-12]) == ["4e−12"]
+
+
+def test_a_wide_table_is_split_and_loses_no_column():
+    columns = [Column(f"quantity{k}", "kip", (k + 0.5,)) for k in range(30)]
+    table = Table((Column("level", "", ("L1",)), *columns))
+    rows = Document(page_html(Page("", sections=[Section("", [Listing(table)])]))).rows[1::2]
+    assert len(rows) > 1
+    assert {row[0] for row in rows} == {"L1"}
+    assert [number(cell) for row in rows for cell in row[1:]] == [k + 0.5 for k in range(30)]
