@@ -23,6 +23,7 @@ Progress = Callable[[str], None]
 # Hundreds of joints can wander between near-equal schedules without repeating one exactly.
 # After this many passes steel is only added, which must end.
 FREE_PASSES = 8
+STIFFENED = "stiffened for drift"
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ class SteelSearch:
         action = "resized"
         if least is not None:
             self._hold(least)
-            action = "stiffened for drift"
+            action = STIFFENED
         elif len(self._tried) >= FREE_PASSES:
             self._hold(self._tried[-1])
             action = "only added steel"
@@ -123,7 +124,9 @@ def converge(structure: Structure, joints: JointCuts, basis: Basis, progress: Pr
         design = Design(checked, strength, used, analysis, demand, checks, drift)
         if proposed == steel and drift.failed.any():
             unstiffened = unstiffened or design
-            proposed, action = search.propose(demand.governing, _stiffer(layout, sizer, design))
+            tries = sum(one.action == STIFFENED for one in history)
+            stiffer = _stiffer(layout, sizer, design, tries)
+            proposed, action = search.propose(demand.governing, stiffer)
         following = own_moduli(layout, joint_properties(layout, proposed))
         history.append(_record(iteration, design, proposed, following, sizer, action))
         if converged := proposed == steel:
@@ -131,14 +134,14 @@ def converge(structure: Structure, joints: JointCuts, basis: Basis, progress: Pr
         steel, used = proposed, following
 
     advice = []
-    if unstiffened and design.drift.failed.any():
+    if converged and unstiffened and design.drift.failed.any():
         advice.append(
             "No steel that the model allows brings the drift within its limit; shorten the span "
             "with another wall or frame, stiffen the walls, or allow more steel."
         )
         if unstiffened.schedule != design.schedule:
             # Steel that was added in vain is of no use to anyone.
-            design, converged = unstiffened, True
+            design = unstiffened
             action = "returned to the steel that strength needs"
             history.append(
                 _record(
@@ -149,8 +152,8 @@ def converge(structure: Structure, joints: JointCuts, basis: Basis, progress: Pr
     return Outcome(design, converged, tuple(history), tuple(advice))
 
 
-def _stiffer(layout: Layout, sizer: Sizer, design: Design) -> Schedule:
-    """More steel in every span that fails its drift check."""
+def _stiffer(layout: Layout, sizer: Sizer, design: Design, tries: int) -> Schedule:
+    """More steel in every span that fails its drift check, in bolder steps after many `tries`."""
     stiffer = design.schedule
     for index in np.flatnonzero(design.drift.failed):
         span = layout.spans[index]
@@ -164,7 +167,7 @@ def _stiffer(layout: Layout, sizer: Sizer, design: Design) -> Schedule:
             )
         ]
         # The units' own flexibility stays, so the moduli grow more slowly than the steel.
-        factor = float(design.drift.usage[index]) ** 1.25
+        factor = max(float(design.drift.usage[index]) ** 1.25, 1.05 ** (tries**2))
         stiffer = stiffer.at_least(sizer.stiffened(design.schedule, inside, factor, factor))
     return stiffer
 

@@ -1,8 +1,10 @@
 """Reads the result tables for what fails, what deserves a warning, and what governs."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from operator import itemgetter
 from typing import Any
 
+from dsdm_fe.building.fields import AXES
 from dsdm_fe.building.layout import Layout
 from dsdm_fe.design.table import Table
 
@@ -98,6 +100,7 @@ def method_warnings(layout: Layout, tables: Tables) -> Iterator[str]:
             f"The corners of openings are not checked ({listed(opened)}); opening_chords lists the "
             "chords beside them, and how far each must run past."
         )
+    yield from _spring_warnings(tables["anchors"])
     if exceeded := tables["drift"].where(status="warning"):
         worst = largest(exceeded, "ratio")
         yield (
@@ -113,6 +116,22 @@ def method_warnings(layout: Layout, tables: Tables) -> Iterator[str]:
         reached = min(modes["cumulative_x"][-1], modes["cumulative_y"][-1])
         if reached < 0.9:
             yield f"The modes move only {reached:.0%} of the mass; the rest acts at Sa(0)."
+
+
+def _spring_warnings(anchors: Table) -> Iterator[str]:
+    unit = anchors.column("spring_opening").unit
+    sprung = [row for row in anchors if row["spring_opening"] is not None]
+    moves = [
+        f'{way} of up to {worst[f"spring_{way}"]:.3g} {unit} at "{worst["name"]}" at {worst["level"]}'
+        for way in ("opening", "sliding")
+        if (over := [row for row in sprung if row[f"spring_{way}"] > row[f"{way}_capacity"]])
+        and (worst := max(over, key=itemgetter(f"spring_{way}")))
+    ]
+    if moves:
+        yield (
+            "Spring connections move more than the methodology's deformation capacity, with "
+            f"{' and '.join(moves)}; detail them for the movement that anchors lists."
+        )
 
 
 def joint_line(checks: Table) -> str:
@@ -151,13 +170,17 @@ def summary_lines(layout: Layout, tables: Tables, converged: bool) -> Iterator[s
 
 
 def _hand_peaks(peaks: Table) -> str:
-    parts = [
-        f"{name} {row[f'{name}_difference']:+.0%}"
-        for name in "NVM"
-        if (row := largest(peaks, name))[f"{name}_difference"] is not None
-    ]
-    return (
-        f"its peaks differ from the model's by {', '.join(parts)}"
-        if parts
-        else "no peak to compare"
-    )
+    """For each direction of load, at the floors where the model's N, V and M are largest."""
+    directions = []
+    for axis in AXES:
+        rows = {name: largest(peaks.where(direction=axis), name) for name in "NVM"}
+        parts = [
+            f"{name} {round(row[f'{name}_difference'], 2) + 0.0:+.0%}"
+            for name, row in rows.items()
+            if row[f"{name}_difference"] is not None
+        ]
+        if parts:
+            directions.append(f"{', '.join(parts)} under {axis} load")
+    if not directions:
+        return "no peak to compare"
+    return f"its peaks differ from the model's by {' and '.join(directions)}"
