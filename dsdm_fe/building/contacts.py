@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from dsdm_fe.building.findings import Findings
-from dsdm_fe.building.intervals import Interval, intersect, overlap, unite
+from dsdm_fe.building.intervals import Interval, intersect, subtract, unite
 from dsdm_fe.building.layout import HIGH, LOW, MERGE_DISTANCE, Contact, Member, Slab
 from dsdm_fe.building.members import kind_name
 from dsdm_fe.building.schema import Building
@@ -143,19 +143,21 @@ def _refuse_misses(
     member: Member, touches: Sequence[_Touch], slabs: Sequence[Slab], findings: Findings
 ) -> None:
     place, normal = f'{kind_name(member)} "{member.entry.name}"', 1 - member.axis
-    touched = {touch.level for touch in touches}
     for slab in slabs if not touches or not isinstance(member.entry, Beam) else ():
-        if slab.level in touched or slab.level > member.top_level:
-            continue
+        held = [run for touch in touches if touch.level == slab.level for run in touch.runs]
+        loose = subtract([member.extent], held) if slab.level <= member.top_level else []
         for box in (slab.box, *slab.openings):
             for edge in box[normal]:
                 gap = abs(edge - member.position)
-                if 0 < gap <= NEAR_MISS and overlap(box[member.axis], member.extent) > 0:
-                    findings.problems.append(
+                near = slab.concrete(normal, edge, HIGH if edge > member.position else LOW)
+                if 0 < gap <= NEAR_MISS and intersect(near, loose):
+                    # One that another floor holds at this level may be meant to stand clear.
+                    (findings.warnings if held else findings.problems).append(
                         f'{place} misses floor "{slab.floor.name}" by {findings.length(gap)}; '
                         f"put it on the edge, at {'xy'[normal]} = {findings.length(edge)}."
                     )
-                    return
+                    if not held:
+                        return
     if not touches:
         findings.problems.append(
             f'{kind_name(member)} "{member.name}" touches no floor; '

@@ -76,6 +76,12 @@ def snap_members(
         elif _occupy_one_place(first, second):
             fault = "overlap; shorten or move one"
         else:
+            in_line = (first.axis, first.position) == (second.axis, second.position)
+            if in_line and set(first.posts) & set(second.posts):
+                findings.warnings.append(
+                    f'Frames "{first.name}" and "{second.name}" meet end to end, so the column '
+                    "there counts twice; enter them as one frame unless there are two columns."
+                )
             continue
         reported.add(pair)
         findings.problems.append(

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from dsdm_fe.building import limits
 from dsdm_fe.building.contacts import find_contacts
 from dsdm_fe.building.findings import Findings
 from dsdm_fe.building.layout import Layout, Member
@@ -42,6 +43,7 @@ def resolve_layout(building: Building) -> Layout:
         notes=(),
     )
     findings.stop_on_problems()
+    _refuse_too_many_cases(layout)
     refuse_loose_floors(layout, findings)
     findings.stop_on_problems()
     spans = find_spans(layout, findings)
@@ -57,6 +59,14 @@ def resolve_layout(building: Building) -> Layout:
         notes=tuple(dict.fromkeys(findings.notes)),
         warnings=tuple(dict.fromkeys(findings.warnings)),
     )
+
+
+def _refuse_too_many_cases(layout: Layout) -> None:
+    settings = layout.building.analysis
+    if settings.method == "static" and settings.load_pattern == "per-level":
+        variants = 3 ** (bool(settings.accidental_eccentricity) + settings.orthogonal)
+        cases = 2 * len(layout.building.levels) * variants
+        limits.JOINT_CASES.check(len(layout.segments) * cases, 'use load_pattern = "all-levels"')
 
 
 def _lines(building: Building, members: Sequence[Member], axis: int, findings: Findings) -> Lines:

@@ -91,6 +91,11 @@ def _outline(
         refuse("has no concrete; make it larger or its openings smaller")
     elif len(reachable([0], lambda i: _touching(pieces, i))) < len(pieces):
         refuse("is cut in two by its openings; enter the parts as separate floors")
+    elif any(
+        all(piece[axis][end] != box[axis][end] for piece in pieces)
+        for axis, end in product((0, 1), (0, 1))
+    ):
+        refuse("has openings that take away a whole side; shorten the floor instead")
     return box, openings
 
 

@@ -26,6 +26,7 @@ def refuse_loose_floors(layout: Layout, findings: Findings) -> None:
     neighbours = neighbours_of(len(layout.slabs), (*layout.segments, *layout.beam_joints))
     seen: set[int] = set()
     named: set[str] = set()
+    doubted: set[str] = set()
     for slab in layout.slabs:
         if slab.index in seen or slab.floor.name in named:
             continue
@@ -42,10 +43,12 @@ def refuse_loose_floors(layout: Layout, findings: Findings) -> None:
                 f"No wall or frame{what} holds {place}; "
                 "add one that touches it, or extend it to the edge of a floor that is held."
             )
-        elif len(lines) == 2 and not any(
-            isinstance(member.entry, Wall) and member.entry.core for member in members
+        elif (
+            len(lines) == 2
+            and slab.floor.name not in doubted
+            and not any(isinstance(m.entry, Wall) and m.entry.core for m in members)
         ):
-            named.add(slab.floor.name)
+            doubted.add(slab.floor.name)
             findings.warnings.append(
                 f"Only one line of walls or frames each way holds {place}, so its twist is "
                 "resisted by their weak-way bending alone; add a second line."
