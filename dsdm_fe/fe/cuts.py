@@ -131,4 +131,4 @@ class Cuts:
 def _meetings(sets: sparse.csr_array, others: Sequence[Ints]) -> list[list[int]]:
     """For each set of nodes, the others that it shares a node with."""
     shared = sparse.csr_array(sets @ node_sets(others, sets.shape[1]).T)
-    return [sorted(row.tolist()) for row in np.split(shared.indices, shared.indptr[1:-1])]
+    return [sorted(row.tolist()) for row in np.split(shared.indices, shared.indptr[1:])[:-1]]

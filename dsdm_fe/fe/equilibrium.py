@@ -42,8 +42,12 @@ class EquilibriumProof:
         floors, slots = mesh.membranes, len(mesh.slot_nodes)
         unit_of_slot, units = np.repeat(floors.unit, 4), int(floors.unit.max()) + 1
 
-        # A cut closes a unit's free body when all of its elements are that unit's.
+        # A cut closes a unit's free body when all of its elements are that unit's. One across
+        # the unit's end does not, as it shares its corners with those along the sides.
         picks = cuts.seam_picks.where(cuts.seam_picks.section < 2 * len(layout.segments))
+        across = np.array([slab.across for slab in layout.slabs])[floors.slab[picks.slot // 4]]
+        normal = np.array([segment.normal for segment in layout.segments])[picks.section // 2]
+        picks = picks.where(~np.isin(picks.section, picks.section[across != normal]))
         lowest, highest = (
             np.full(2 * len(layout.segments), units),
             np.full(2 * len(layout.segments), -1),
