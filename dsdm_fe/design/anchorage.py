@@ -134,7 +134,10 @@ def _beam_interfaces(
     forces = found.forces.reshape(len(owner), 2, len(cases), 3)
     for index, joint in enumerate(joints):
         units = needed[len(joints) :][owner[len(joints) :] == index]
-        whole, worst_unit = needed[index].max(axis=0) / len(units), units.max(axis=(0, 1))
+        # A sliver of a unit has no room for a whole unit's anchors, so it counts by its width.
+        width = max(layout.slabs[side[0]].floor.unit_width for side in joint.sides)
+        whole = needed[index].max(axis=0) / max(joint.length / width, 1)
+        worst_unit = units.max(axis=(0, 1))
         yield Interface(
             level=layout.level_name(joint.slab),
             name=joint.name,

@@ -80,8 +80,9 @@ def unit_pieces(layout: Layout, mesh: Mesh) -> tuple[list[UnitPiece], sparse.csr
         along = mesh.nodes[nodes, 1 - joint.normal]
         bounds = np.concatenate([along[:1], (along[:-1] + along[1:]) / 2, along[-1:]])
         low, high = joint.extent
-        inner = (at for at in layout.slabs[joint.slab].unit_lines if low < at < high)
-        for extent in pairwise((low, *inner, high)):
+        # The units on the two sides need not line up.
+        edges = (np.clip(layout.slabs[side[0]].unit_lines, low, high) for side in joint.sides)
+        for extent in sorted({pair for at in edges for pair in pairwise(np.unique(at).tolist())}):
             weight: Floats = np.diff(np.clip(bounds, *extent)) / np.diff(bounds)
             pieces.append(UnitPiece(index, extent))
             sets.append(nodes[weight > 0])
