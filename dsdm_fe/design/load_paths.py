@@ -80,6 +80,8 @@ def transfer_table(structure: Structure, joints: JointCuts, analysis: Analysis) 
     kinds = {"level": None, "floor": None, "direction": None, "N": FORCE, "V": FORCE, "M": MOMENT}
     rows = []
     if len(layout.building.levels) > 1 and layout.segments:
+        # The loop may have gone back to an earlier pass's steel.
+        structure.set_moduli(analysis.moduli)
         parts = (analysis.all_levels.cuts, LevelInfluence(structure).transfer(analysis.Fpx))
         cases = [Case("", k, (Term.static(part[:, :, k]),)) for part in parts for k in (0, 1)]
         forces = np.abs(joints.demand(cases).forces).max(axis=1)
@@ -136,7 +138,9 @@ def capacity_design_table(layout: Layout, design: Design) -> Table:
 def _span_ends(layout: Layout, design: Design, span: Span) -> Iterator[tuple[object, ...]]:
     strengths: dict[float, list[float]] = {}
     for index, segment in enumerate(layout.segments):
-        if segment.slab in span.slabs and segment.normal != span.direction:
+        # The joint over a support may belong to the floor beyond it.
+        owners = sum(segment.sides, ()) if segment.position in span.extent else (segment.slab,)
+        if segment.normal != span.direction and any(slab in span.slabs for slab in owners):
             Vn, Mn = strengths.get(segment.position, (0.0, 0.0))
             strengths[segment.position] = [
                 Vn + design.strength.Vn[index],
@@ -149,7 +153,7 @@ def _span_ends(layout: Layout, design: Design, span: Span) -> Iterator[tuple[obj
     for support, joint, outward in zip(
         span.extent, (min(inside), max(inside)), (-1, 1), strict=True
     ):
-        runs_on = any((at - support) * outward > 0 for at in strengths)
+        runs_on = any((at - support) * outward >= 0 for at in strengths)
         Mn_support = strengths[min(strengths, key=lambda at: abs(at - support))][1] * runs_on
         needed, Vn = (
             float(capacity_design_shear(Mn_support, Mn_midspan, span.length)),

@@ -45,6 +45,7 @@ class Structure:
         """The worst of every solution so far."""
         self.engine = open_engine(engine or layout.building.analysis.engine, self.mesh)
         self._modes_to_ask = 12
+        self._moduli: Moduli | None = None
 
     def __enter__(self) -> "Structure":
         # The dense blocks are too small for threads to pay, and NumPy's and SciPy's separate BLAS
@@ -63,12 +64,16 @@ class Structure:
 
     def set_moduli(self, moduli: Moduli) -> None:
         """Raises UnstableModelError, naming the loose part, for a singular stiffness."""
+        if moduli is self._moduli:
+            return
+        self._moduli = None
         try:
             self.engine.set_moduli(moduli)
         except SingularModelError as error:
             distance = np.linalg.norm(self.mesh.nodes - self.mesh.nodes[error.node], axis=1)
             nearness = 1 / (1 + distance[:, None, None])
             raise self.proof.loose_part(nearness, "is free to move") from None
+        self._moduli = moduli
 
     def static(self, pattern: Floats) -> Solution:
         """Solves a pattern of level forces, as `FloorLoads.static` takes it."""
