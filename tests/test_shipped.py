@@ -1,0 +1,73 @@
+"""The shipped models, from file to verdict."""
+
+from importlib.resources import files
+
+import pytest
+from free_bodies import strip_imbalances
+from shipped import DATA, MODELS, NAMES, shipped_results
+
+import dsdm_fe
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_model_is_its_template(name):
+    template = files("dsdm_fe") / "templates" / f"{name}.toml"
+    assert (MODELS / f"{name}.toml").read_bytes() == template.read_bytes()
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_model_converges_to_a_design_that_passes(name):
+    results = shipped_results(name)
+    checks = results.tables["joint_checks"]
+    assert results.converged and results.passed
+    assert len(results.tables["iterations"]) <= 15
+    assert max(checks["ratio"]) <= 1
+    assert (checks["E_used"], checks["G_used"]) == (checks["E_eff"], checks["G_eff"])
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_model_converges_under_the_spectrum(name):
+    results = shipped_results(name, "spectrum")
+    modes = results.tables["modes"]
+    assert results.converged
+    # The single bay states its steel, which was chosen for static forces.
+    assert results.passed or name == "single_bay"
+    reached = min(modes["cumulative_x"][-1], modes["cumulative_y"][-1])
+    assert reached >= 0.99 or modes["period"][-1] < 0.02
+
+
+@pytest.mark.parametrize("name", ["perimeter_wall_garage", "interior_wall_garage"])
+@pytest.mark.parametrize("direction", [0, 1])
+def test_a_garage_s_strips_balance_in_its_tables(name, direction):
+    strips = strip_imbalances(shipped_results(name), direction)
+    # At each level: 17 units in each flat and in the ramp, and 2 strips across each landing.
+    assert len(strips) == 4 * (3 * 17 + 2 * 2)
+    assert max(strips.values()) < 1e-6
+
+
+def test_three_walls_converges_to_a_design_that_passes():
+    results = dsdm_fe.run(dsdm_fe.load(DATA / "three_walls.toml"))
+    assert results.converged and results.passed
+    assert len(results.tables["iterations"]) > 1
+    assert set(results.tables["wall_bridging"]["position"]) == {33}
+
+
+def ratios_with_twice_the_modes(name, folder):
+    first = shipped_results(name, "spectrum")
+    dsdm_fe.write(first, folder, report=False)
+    count = 2 * len(first.tables["modes"])
+    designed = dsdm_fe.load(folder / "designed.toml")
+    second = dsdm_fe.run(dsdm_fe.with_changes(designed, {"analysis.modes": count}))
+    assert len(second.tables["modes"]) >= count
+    return [results.tables["joint_checks"]["ratio"] for results in (first, second)]
+
+
+@pytest.mark.parametrize("name", ["single_bay", "interior_wall_garage"])
+def test_doubling_the_modes_moves_no_joint_s_ratio_by_two_percent(name, tmp_path):
+    first, second = ratios_with_twice_the_modes(name, tmp_path)
+    assert first == pytest.approx(second, rel=0.02)
+
+
+def test_doubling_the_modes_keeps_the_ratio_that_governs_the_frame_office(tmp_path):
+    first, second = ratios_with_twice_the_modes("moment_frame_office", tmp_path)
+    assert max(first) == pytest.approx(max(second), rel=0.02)
