@@ -15,26 +15,33 @@ from dsdm_fe.building.version import VERSION as __version__
 if TYPE_CHECKING:
     from dsdm_fe.building.reading import load, loads, with_changes
     from dsdm_fe.building.schema import Building
+    from dsdm_fe.design.imported_check import CheckResults, check
     from dsdm_fe.design.job import run
     from dsdm_fe.design.preflight import validate
     from dsdm_fe.design.results import Results
+    from dsdm_fe.design.sweep import sweep
+    from dsdm_fe.design.sweep_results import SweepResults
     from dsdm_fe.design.table import Table
-    from dsdm_fe.output.files import write
     from dsdm_fe.output.plots.choose import plot
+    from dsdm_fe.output.writers import write
 
 __all__ = [
     "Building",
+    "CheckResults",
     "DsdmError",
     "EngineError",
     "InputError",
     "Results",
+    "SweepResults",
     "Table",
     "UnstableModelError",
     "__version__",
+    "check",
     "load",
     "loads",
     "plot",
     "run",
+    "sweep",
     "validate",
     "with_changes",
     "write",
@@ -43,15 +50,19 @@ __all__ = [
 # Imported on first use, so that `dsdm-fe --help` does not wait for SciPy.
 _HOMES = {
     "Building": "building.schema",
+    "CheckResults": "design.imported_check",
     "Results": "design.results",
+    "SweepResults": "design.sweep_results",
     "Table": "design.table",
+    "check": "design.imported_check",
     "load": "building.reading",
     "loads": "building.reading",
     "plot": "output.plots.choose",
     "run": "design.job",
+    "sweep": "design.sweep",
     "validate": "design.preflight",
     "with_changes": "building.reading",
-    "write": "output.files",
+    "write": "output.writers",
 }
 
 if not TYPE_CHECKING:

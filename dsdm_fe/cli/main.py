@@ -9,13 +9,21 @@ import typer
 
 from dsdm_fe.building.errors import DsdmError
 from dsdm_fe.building.version import VERSION
-from dsdm_fe.cli import new, run
+from dsdm_fe.cli import check, companions, new, run, sweep, verify, view
 from dsdm_fe.cli.console import BAD_INPUT
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(run.run)
 app.command()(new.new)
 app.command()(run.validate)
+app.command()(check.check)
+app.command()(sweep.sweep)
+app.command()(view.view)
+app.command()(verify.verify)
+app.command()(verify.export)
+app.command()(companions.stringer_panel)
+app.command()(companions.rwfd)
+app.command()(companions.qualify)
 
 
 def _show_version(asked: bool) -> None:

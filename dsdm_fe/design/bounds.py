@@ -22,7 +22,7 @@ from dsdm_fe.provisions.demand import Basis
 
 # Round-off grows with the floor's stiffness. A rigid floor takes the first of these factors whose
 # solution is proved to be in equilibrium, so that the proof is never relaxed.
-RIGID_FACTORS = (1e4, 1e3, 1e2)
+RIGID_FACTORS = (1e4, 1e3, 3e2, 1e2)
 
 _SUMMARY_COLUMNS: dict[str, Kind | None] = {
     "variant": None,

@@ -9,6 +9,7 @@ from dsdm_fe.building.version import VERSION
 from dsdm_fe.design.results import Results
 from dsdm_fe.design.table import Table
 from dsdm_fe.output.designed import designed_toml
+from dsdm_fe.output.earlier import earlier_files
 from dsdm_fe.output.folder import staged
 from dsdm_fe.output.tables import write_tables
 from dsdm_fe.output.vtk import vtu_legend, write_vtu
@@ -40,7 +41,8 @@ def write(results: Results, folder: str | PathLike[str], *, report: bool = True)
         "model_vtu": vtu_legend(workings),
     }
     model = building.folder / building.file_name
-    with staged(Path(folder), REPORT_FILES, keep=[model]) as scratch:
+    outdated = (*REPORT_FILES, *earlier_files(Path(folder)))
+    with staged(Path(folder), outdated, keep=[model]) as scratch:
         write_tables(heading, results.tables, scratch)
         write_vtu(workings, scratch / "model.vtu")
         designed = designed_toml(workings.layout, workings.design.schedule)

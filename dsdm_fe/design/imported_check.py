@@ -1,0 +1,172 @@
+"""Checks and sizes the joints for forces from another program, with no analysis."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from types import MappingProxyType
+
+import numpy as np
+
+from dsdm_fe.building.arrays import Bools
+from dsdm_fe.building.errors import InputError
+from dsdm_fe.building.force_tables import ImportedForces, read_joint_forces
+from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.limits import TABLE_BYTES
+from dsdm_fe.building.schema import Building
+from dsdm_fe.building.text import quoted, read_bytes
+from dsdm_fe.design import verdict
+from dsdm_fe.design.companions.outcome import Outcome
+from dsdm_fe.design.defaults import defaults_table
+from dsdm_fe.design.forms import segment_forms
+from dsdm_fe.design.imported_tables import NOT_CHECKED, ImportedDesign, imported_tables
+from dsdm_fe.design.joint_demand import JointDemand, check_joints
+from dsdm_fe.design.joints import joint_properties
+from dsdm_fe.design.loop import design_factors
+from dsdm_fe.design.preflight import input_warnings, prepare
+from dsdm_fe.design.sides import blends_of
+from dsdm_fe.design.sizing import Sizer
+from dsdm_fe.design.table import Table
+from dsdm_fe.provisions.interaction import Demand
+
+# In kip and inch: far above any building's forces, and far below where their squares overflow.
+LARGEST_FORCE = 1e12
+
+
+@dataclass(frozen=True, repr=False)
+class CheckResults(Outcome):
+    """The verdict on the joints alone. `passed` means that every one was checked, and passes."""
+
+    _design: ImportedDesign = field(compare=False)
+    _forces_file: Path = field(compare=False)
+    _forces_hash: str = field(compare=False)
+
+    @property
+    def verdict(self) -> str:
+        statuses = self.tables["joint_checks"]["status"]
+        if "fail" in statuses:
+            return "the joints FAIL"
+        return "INCOMPLETE" if NOT_CHECKED in statuses else "the joints PASS"
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+
+def check(
+    building: Building, forces: str | PathLike[str], *, axes: str | None = None
+) -> CheckResults:
+    """Check the joints, and size their open steel, for the forces in a CSV or xlsx file.
+
+    `axes`, such as `N=F2,V=F1,M=M3`, says which columns of a section-cut table are meant. A joint
+    with no forces is "not checked", and the result does not pass. Drift and anchors are not
+    checked. Raises InputError.
+    """
+    layout, basis = prepare(building)
+    imported = read_joint_forces(forces, layout, axes)
+    checked = _loaded(imported, layout, str(forces))
+    demand, factors, sizer = _demand(imported), design_factors(layout, basis), Sizer(layout)
+    schedule = sizer.size(demand.governing, factors)
+    strength = joint_properties(layout, schedule)
+    design = ImportedDesign(
+        layout=layout,
+        schedule=schedule,
+        strength=strength,
+        demand=demand,
+        checks=check_joints(demand, strength, factors),
+        checked=checked,
+        has_steel=checked | [not form.is_open for form in segment_forms(layout)],
+    )
+    tables = imported_tables(design, imported)
+    tables["defaults"] = defaults_table(building, building.units)
+    return CheckResults(
+        name=building.name,
+        units=building.units,
+        headlines=tuple(_headlines(imported, tables["joint_checks"])),
+        failures=tuple(_failures(tables["joint_checks"])),
+        warnings=(
+            *imported.warnings,
+            *_warnings(layout, imported, tables),
+            *sizer.advice(demand.governing, factors, schedule),
+            *input_warnings(layout, basis),
+        ),
+        assumptions=(
+            "The forces are used as they stand. They must be those of the diaphragm design forces "
+            "Fpx, with any penalty for the option, and without Ωv, which is applied here.",
+            f"φf = {factors.phi_flexure:g} and φv = {factors.phi_shear:g}.",
+            *imported.notes,
+            *basis.notes,
+            *layout.notes,
+        ),
+        tables=MappingProxyType(tables),
+        _design=design,
+        _forces_file=Path(forces).absolute(),
+        _forces_hash=_file_hash(Path(forces)),
+    )
+
+
+def _file_hash(path: Path) -> str:
+    """Empty for a pipe, which cannot be read twice."""
+    return hashlib.sha256(read_bytes(path, TABLE_BYTES)).hexdigest() if path.is_file() else ""
+
+
+def _loaded(imported: ImportedForces, layout: Layout, file: str) -> Bools:
+    """The segments that have forces. A cut through nothing exports zeros, so those are none."""
+    largest = np.abs(imported.forces).max(axis=(1, 2, 3))
+    if not largest.max() <= LARGEST_FORCE:
+        raise InputError(
+            f"{file}: {layout.segment_name(int(largest.argmax()))} has a force that is too large "
+            "for any building; check its value and its unit."
+        )
+    if not largest.any():
+        raise InputError(f"{file}: every force is zero; export the lateral cases, once analysed.")
+    return np.asarray(largest > 0)
+
+
+def _demand(imported: ImportedForces) -> JointDemand:
+    blends = blends_of(imported.side_rules)
+    forces = np.einsum("jbs,jcsf->jbcf", blends, imported.forces)
+    return JointDemand(
+        case_names=imported.cases,
+        rules=imported.side_rules,
+        forces=forces,
+        together=Demand.of_forces(forces.reshape(len(forces), -1, 3)),
+        peaks_govern=False,
+    )
+
+
+def _headlines(imported: ImportedForces, checks: Table) -> Iterator[str]:
+    checked = checks.where(checked=True)
+    cases = verdict.listed(map(quoted, imported.cases))
+    yield f"Forces: on {len(checked)} of {len(checks)} joints, in {cases}."
+    yield from (f"Axes: {mapping.rstrip('.')}." for mapping in imported.axes)
+    yield verdict.joint_line(checked)
+    yield "Not checked: drift, anchors, collectors and beam joints, which need an analysis."
+    yield "Next: analyse again with stiffness_modifiers, until they stop changing."
+
+
+def _failures(checks: Table) -> Iterator[str]:
+    yield from verdict.joint_failures(checks.where(checked=True))
+    if missing := checks.where(status=NOT_CHECKED):
+        yield (
+            f"With no forces, {len(missing)} of {len(checks)} joints are neither checked nor sized "
+            f"({verdict.listed(map(verdict.joint_place, missing), 2)}); add their rows or cuts."
+        )
+
+
+def _warnings(
+    layout: Layout, imported: ImportedForces, tables: Mapping[str, Table]
+) -> Iterator[str]:
+    if lost := len(imported.unmatched_cuts):
+        yield f"The table unmatched lists the cuts or rows that are on no joint: {lost} in all."
+    if blank := tables["stiffness_modifiers"].where(E_eff=None):
+        floors = verdict.listed(f'"{row["floor"]}" at {row["level"]}' for row in blank)
+        yield (
+            f"There are no stiffness modifiers for {floors}, where some joints have neither forces "
+            "nor stated steel."
+        )
+    if fixed := [floor.name for floor in layout.building.floors if floor.moduli]:
+        yield (
+            f"The model fixes the moduli of {verdict.listed(map(quoted, fixed))}, so the results "
+            "repeat them; remove the key moduli to get those of the steel."
+        )

@@ -1,0 +1,128 @@
+"""The main job's joint tables for imported forces, with blanks wherever nothing is known."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dsdm_fe.building.arrays import Bools
+from dsdm_fe.building.imported_forces import SIDES, ImportedForces
+from dsdm_fe.building.layout import Layout
+from dsdm_fe.design import joint_tables
+from dsdm_fe.design.joint_demand import JointChecks, JointDemand
+from dsdm_fe.design.joints import JointProperties
+from dsdm_fe.design.loop import own_moduli
+from dsdm_fe.design.quantities import schedule_table
+from dsdm_fe.design.schedule import Schedule
+from dsdm_fe.design.table import Cell, Column, Table, table_from_rows, table_of
+
+NOT_CHECKED = "not checked"
+
+_OF_THE_STEEL = (
+    *("chord_size", "chord_count", "connector_count", "mesh_area"),
+    *("E_eff", "G_eff", "Nn", "Vn", "Mn"),
+)
+_OF_THE_FORCES = ("N", "V", "M", "ratio", "case", "side")
+_OF_AN_ANALYSIS = ("E_used", "G_used", "ratio_together", "ratio_peaks")
+
+
+@dataclass(frozen=True)
+class ImportedDesign:
+    """Arrays over `layout.segments`."""
+
+    layout: Layout
+    schedule: Schedule
+    """Where a segment has no steel, this holds the least allowed, which is not a design."""
+    strength: JointProperties
+    demand: JointDemand
+    checks: JointChecks
+    checked: Bools
+    """Whether it has forces."""
+    has_steel: Bools
+    """Whether its steel is wholly stated, or was sized for forces."""
+
+    def sized_layout(self) -> Layout:
+        """The layout with only those segments left open whose steel was sized for forces."""
+        segments = list(self.layout.segments)
+        for index in np.flatnonzero(~self.has_steel).tolist():
+            size, bars, connectors, wire = self.schedule.segment(index)
+            closed = replace(
+                segments[index].steel,
+                chord_size=size,
+                chord_count=bars,
+                connector_count=connectors,
+                mesh_area=wire,
+            )
+            segments[index] = replace(segments[index], steel=closed)
+        return replace(self.layout, segments=tuple(segments))
+
+
+def imported_tables(design: ImportedDesign, imported: ImportedForces) -> dict[str, Table]:
+    layout, kept = design.layout, np.flatnonzero(design.has_steel).tolist()
+    with_steel = replace(layout, segments=tuple(layout.segments[index] for index in kept))
+    return {
+        "imported_forces": _forces_table(layout, imported),
+        "joint_checks": _checks_table(design, imported),
+        "schedule": schedule_table(with_steel, Schedule.of(map(design.schedule.segment, kept))),
+        "stiffness_modifiers": _modifiers_table(design),
+        "unmatched": _unmatched_table(design, imported),
+    }
+
+
+def _forces_table(layout: Layout, imported: ImportedForces) -> Table:
+    """The forces as they were understood, in the form of joint_forces.csv."""
+    segment, side, case = np.nonzero(np.repeat(imported.given[:, None], 2, axis=1))
+    columns = joint_tables.place_columns(layout, segment)
+    columns["side"] = (None, np.take(SIDES, side))
+    columns["case"] = (None, np.take(imported.cases, case))
+    columns |= joint_tables.force_columns(imported.forces[segment, case, side])
+    columns["design_side"] = (None, np.take(imported.side_rules, segment))
+    columns["signed"] = (None, imported.signed[segment, case])
+    return table_of(layout.building.units, columns)
+
+
+def _checks_table(design: ImportedDesign, imported: ImportedForces) -> Table:
+    layout, strength = design.layout, design.strength
+    table = joint_tables.joint_checks_table(
+        layout,
+        design.schedule,
+        strength,
+        own_moduli(layout, strength),
+        design.demand,
+        design.checks,
+    )
+    table = _overwritten(table, _OF_THE_STEEL, ~design.has_steel)
+    table = _overwritten(table, _OF_THE_FORCES, ~design.checked)
+    table = _overwritten(table, ["status"], ~design.checked, NOT_CHECKED)
+    return Table(
+        (
+            *(column for column in table.columns if column.name not in _OF_AN_ANALYSIS),
+            Column("checked", "", tuple(design.checked.tolist())),
+            Column("cases_given", "", tuple(imported.given.sum(axis=1).tolist())),
+        )
+    )
+
+
+def _modifiers_table(design: ImportedDesign) -> Table:
+    layout = design.layout
+    table = joint_tables.stiffness_modifiers_table(layout, own_moduli(layout, design.strength))
+    slabs = [layout.slabs[layout.segments[i].slab] for i in np.flatnonzero(~design.has_steel)]
+    unknown = {(layout.level_name(s.index), s.floor.name) for s in slabs if not s.floor.moduli}
+    rows = [(row["level"], row["floor"]) in unknown for row in table]
+    return _overwritten(table, ("E_eff", "G_eff", "f11", "f22", "f12"), np.array(rows))
+
+
+def _unmatched_table(design: ImportedDesign, imported: ImportedForces) -> Table:
+    rows = [("cut", sentence) for sentence in imported.unmatched_cuts]
+    for index in np.flatnonzero(~design.checked).tolist():
+        has = "only zeros" if imported.given[index].any() else "no row or cut"
+        rows.append(("joint", f"J{design.layout.segment_name(index)[1:]} has {has}."))
+    return table_from_rows(design.layout.building.units, {"kind": None, "description": None}, rows)
+
+
+def _overwritten(table: Table, names: Collection[str], rows: Bools, cell: Cell = None) -> Table:
+    def overwritten(column: Column) -> Column:
+        cells = zip(rows.tolist(), column.values, strict=True)
+        return replace(column, values=tuple(cell if chosen else own for chosen, own in cells))
+
+    return Table(tuple(overwritten(one) if one.name in names else one for one in table.columns))

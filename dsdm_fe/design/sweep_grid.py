@@ -1,0 +1,77 @@
+"""The variants of a sweep: every combination of the values of some keys."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sized
+from dataclasses import dataclass
+from itertools import islice, product
+from typing import Any
+
+from dsdm_fe.building import limits
+from dsdm_fe.building.errors import InputError
+from dsdm_fe.building.text import quoted
+
+Vary = (
+    Mapping[str, Iterable[Any]]
+    | Mapping[tuple[str, ...], Iterable[Any]]
+    | Mapping[str | tuple[str, ...], Iterable[Any]]
+)
+"""Each dotted key with its values. A tuple of keys, with tuples of values, varies together."""
+
+FEWER_VARIANTS = "vary fewer keys, or give them fewer values"
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """Keys that vary together, and their values at each step."""
+
+    keys: tuple[str, ...]
+    steps: tuple[tuple[object, ...], ...]
+
+
+def dimensions_of(vary: Vary) -> tuple[Dimension, ...]:
+    """Raises InputError, before any variant is made."""
+    if not vary:
+        raise InputError("A sweep needs something to vary; name a key and its values.")
+    dimensions = tuple(_dimension(keys, values) for keys, values in vary.items())
+    keys = [key.strip() for dimension in dimensions for key in dimension.keys]
+    if twice := [key for key in keys if keys.count(key) > 1]:
+        raise varied_twice(twice[0])
+    limits.SWEEP_VARIANTS.check(variant_count(dimensions), FEWER_VARIANTS)
+    return dimensions
+
+
+def varied_twice(key: str) -> InputError:
+    return InputError(f"{quoted(key)} is varied twice; give all its values in one list.")
+
+
+def variant_count(dimensions: Iterable[Dimension]) -> int:
+    return math.prod(len(dimension.steps) for dimension in dimensions)
+
+
+def variants_of(dimensions: tuple[Dimension, ...]) -> Iterator[dict[str, object]]:
+    """Each variant's changes. The last dimension varies fastest."""
+    keys = [key for dimension in dimensions for key in dimension.keys]
+    for steps in product(*(dimension.steps for dimension in dimensions)):
+        yield dict(zip(keys, (value for step in steps for value in step), strict=True))
+
+
+def _dimension(keys: str | tuple[str, ...], values: Iterable[Any]) -> Dimension:
+    name = quoted(keys if isinstance(keys, str) else ", ".join(keys))
+    if not _is_list(values):
+        raise InputError(f"{name} needs a list of values; put a single value in brackets.")
+    if isinstance(values, Sized):
+        limits.SWEEP_VARIANTS.check(len(values), FEWER_VARIANTS)
+    # An iterator may have no end.
+    steps = list(islice(values, limits.SWEEP_VARIANTS.most + 1))
+    if not steps or not keys:
+        raise InputError(f"{name} has no values to take; give it at least one.")
+    if isinstance(keys, str):
+        return Dimension((keys,), tuple((value,) for value in steps))
+    together = tuple(tuple(step) if _is_list(step) else () for step in steps)
+    if any(len(step) != len(keys) for step in together):
+        raise InputError(f"{name} vary together; give {len(keys)} values at every step.")
+    return Dimension(keys, together)
+
+
+def _is_list(values: object) -> bool:
+    return isinstance(values, Iterable) and not isinstance(values, str | Mapping)
