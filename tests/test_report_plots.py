@@ -1,6 +1,7 @@
 """The plots show the right numbers in the right places, in a notebook and in the report."""
 
 import re
+from dataclasses import replace
 from typing import get_args
 
 import numpy as np
@@ -70,6 +71,16 @@ def test_joints_run_along_x_where_the_units_do():
         assert label.y == pytest.approx(12 * int(label.text[0]), abs=4)
 
 
+def test_a_floor_over_another_at_the_same_level_gets_a_plan_of_its_own():
+    workings = variant("plain")._workings
+    (slab,) = workings.layout.slabs
+    above = replace(slab, index=1, floor=slab.floor.model_copy(update={"name": "deck"}))
+    layout = replace(workings.layout, slabs=(slab, above))
+    panels = plan_chart(replace(workings, layout=layout), 0).panels
+    names = [{label.text for label in panel.labels} & {"bay", "deck"} for panel in panels]
+    assert names == [{"bay"}, {"deck"}]
+
+
 def test_a_floor_deflects_with_its_load():
     panel = deflection_chart(variant("plain")._workings, 0).panels[1]
     x, y = traced(panel, "displaced, magnified").T
@@ -80,9 +91,8 @@ def test_a_floor_deflects_with_its_load():
 def test_the_svg_puts_a_point_where_its_axes_say():
     panel = Panel("", "", limits=((0, 100), (-50, 50)))
     panel.add([20, 60], [-20, 40], Style("#123456"))
-    document = Document(str(picture_of(Chart("", [panel], 1, 200)).markup))
-    line = next(found["d"] for _, found in document.tags if found.get("stroke") == "#123456")
     markup = str(picture_of(Chart("", [panel], 1, 200)).markup)
+    line = re.search(r'd="([^"]*)" stroke="#123456"', markup)[1]
     x = {text: at for at, text in re.findall(r'<text x="([\d.]+)" y="212">(\d+)<', markup)}
     y = {text: at for at, text in re.findall(r'y="([\d.]+)" dy="3">([−\d]+)<', markup)}
     expected = [float(at) for at in (x["20"], y["−20"], x["60"], y["40"])]

@@ -42,15 +42,17 @@ MEMBERS = {
     Frame: Style(INK, 2.0, marker="s", marker_size=6, label="frame"),
     Wall: Style(INK, 4.5, label="wall"),
 }
-_TALLEST, _RIM = 330, 24
+# The plan of a single floor shares a sheet with that floor's diagrams.
+_TALLEST_SINGLE, _TALLEST, _RIM = 330, 420, 24
 
 
 def plan_chart(workings: Workings, level: int) -> Chart:
     layout = workings.layout
     members, drawings = _members_at(layout, level), []
+    several = sum(slab.level == level for slab in layout.slabs) > 1
     for number, slabs in enumerate(_layers(layout, level)):
         title = "Floors that lie over or under those above" if number else ""
-        drawing = Drawing(layout, title, 1, _TALLEST, _RIM)
+        drawing = Drawing(layout, title, 1, _TALLEST if several else _TALLEST_SINGLE, _RIM)
         _draw_floors(drawing, layout, slabs)
         for wall in (member for member in members if isinstance(member.entry, Wall)):
             drawing.reserve(_points(wall) / drawing.unit)
@@ -177,7 +179,9 @@ def _name_floor(drawing: Drawing, slab: Slab) -> None:
     text = shortened(slab.floor.name, max(min(room, 220), 50))
     if slab.floor.rises:
         text += f", rising to {slab.floor.rises.replace('-', '−')}"
-    spots = np.tile(box.mean(axis=1), (4, 1))
-    spots[:, along] = box[along, 0] + np.ptp(box[along]) * np.array([0.85, 0.15, 0.75, 0.25])
+    spots = np.tile(box.mean(axis=1), (6, 1))
+    spots[:, along] = box[along, 0] + np.ptp(box[along]) * np.array(
+        [0.85, 0.15, 0.75, 0.25, 0.93, 0.07]
+    )
     x, y = spots[0]
     drawing.place(Label(x, y, text, slab.across == 1, BLUE, True), *spots[1:])

@@ -26,6 +26,13 @@ from dsdm_fe.output.report.svg import picture_of
 # More floors than this do not fit side by side in the index.
 _MOST_COLUMNS = 6
 
+_HEADINGS = {
+    "position": "at", "segment": "seg.", "chord_type": "chord", "chord_size": "size",
+    "chord_count": "bars", "connector_type": "connector", "connector_count": "conn.",
+    "connector_spacing": "spacing", "mesh_type": "mesh", "mesh_area": "wire",
+    "mesh_spacing": "spacing",
+}  # fmt: skip
+
 _HOW_TO_READ = (
     "Each level has a plan. Each of its floors has diagrams, the check of every joint, and its "
     "governing joint worked in full. Joints are numbered from the floor's lower edge, and the "
@@ -107,24 +114,18 @@ def _floor_section(results: Results, slab: Slab) -> Section:
     names += ["chord_size", "chord_count", "connector_count"]
     names += ["mesh_area"] * any(checks["mesh_area"])
     names += ["Nn", "Vn", "Mn", "case", "N", "V", "M", "ratio", "status"]
-    columns = headed(
-        *names,
-        position="at",
-        segment="seg.",
-        chord_size="size",
-        chord_count="bars",
-        connector_count="conn.",
-        mesh_area="wire",
-    )
+    columns = headed(*names, **_HEADINGS)
+    # Where a level has several floors, each gets sheets of its own, so that none is mistaken.
+    beside = [other for other in layout.slabs if other.level == slab.level]
     blocks: list[Block] = [
         picture_of(FloorDiagrams(results, slab.index).everything()),
         Listing(checks, f"The joints of {title}, each in its governing case", columns),
-        _worked_section(results, governing),
+        _worked_section(results, governing, new_sheet=len(beside) > 1),
     ]
-    return Section(title, blocks, anchor)
+    return Section(title, blocks, anchor, new_sheet=slab is not beside[0])
 
 
-def _worked_section(results: Results, index: int) -> Section:
+def _worked_section(results: Results, index: int, new_sheet: bool) -> Section:
     workings, units = results._workings, results.units
     sheet, steel = work_joint(workings, index), workings.layout.segments[index].steel
     size, bars, connectors, wire = workings.design.schedule.segment(index)
@@ -137,7 +138,8 @@ def _worked_section(results: Results, index: int) -> Section:
     )
     blocks: list[Block] = [f"It has {' and '.join(parts)}. Given: {', '.join(givens)}."]
     blocks += [Steps(steps, units, heading, DIGITS) for heading, steps in sheet.parts.items()]
-    return Section(f"Worked in full: {workings.layout.segment_name(index)}", blocks)
+    title = f"Worked in full: {workings.layout.segment_name(index)}"
+    return Section(title, blocks, new_sheet=new_sheet)
 
 
 def schedule_section(results: Results) -> Section:
@@ -151,19 +153,7 @@ def schedule_section(results: Results) -> Section:
         names += ["connector_type", "connector_count", "connector_spacing"]
     if any(schedule["mesh_type"]):
         names += ["mesh_type", "mesh_area", "mesh_spacing"]
-    columns = headed(
-        *names,
-        segment="seg.",
-        chord_type="chord",
-        chord_size="size",
-        chord_count="bars",
-        connector_type="connector",
-        connector_count="count",
-        connector_spacing="spacing",
-        mesh_type="mesh",
-        mesh_area="wire",
-        mesh_spacing="spacing",
-    )
+    columns = headed(*names, **_HEADINGS)
     weight = schedule.column("chord_steel").unit
     chords, mesh, count = (sum(schedule[n]) for n in ("chord_steel", "mesh_steel", "connectors"))
     text = (

@@ -55,11 +55,6 @@ def interfaces_section(results: Results) -> Section:
         names = ["level", "name", *_MOVEMENTS, *_MOVEMENTS.values()]
         caption = "The connections on springs that open most and slide most"
         blocks.append(Listing(rows_at(springs, sorted(worst)), caption, names))
-        if any(row[moved] > row[least] for row in springs for moved, least in _MOVEMENTS.items()):
-            blocks.append(
-                "Some springs move further than the capacity in the methodology's table. The "
-                "verdict does not cover this; detail those connections for their movement."
-            )
     return Section("Interfaces and anchors", blocks, "anchors")
 
 

@@ -84,7 +84,8 @@ def _frame(chart: Chart, panel: Panel, left: float, top: float) -> _Frame:
         [(round((value - origin[k]) * scale[k], 1), number_text(value, 6)) for value in values]
         for k, values in enumerate((along, ticks(ranges[1], chart.panel_height / 14)))
     )
-    if len(x_ticks) > 1 and x_ticks[1][0] - x_ticks[0][0] < text_width(x_ticks[-1][1]) + 6:
+    widest = max((text_width(text) for _, text in x_ticks), default=0)
+    if len(x_ticks) > 1 and x_ticks[1][0] - x_ticks[0][0] < widest + 9:
         x_ticks = x_ticks[::2]
     labels = []
     for label in panel.labels:
