@@ -122,7 +122,8 @@ def _spring_warnings(anchors: Table) -> Iterator[str]:
     unit = anchors.column("spring_opening").unit
     sprung = [row for row in anchors if row["spring_opening"] is not None]
     moves = [
-        f'{way} of up to {worst[f"spring_{way}"]:.3g} {unit} at "{worst["name"]}" at {worst["level"]}'
+        f"{way} of up to {worst[f'spring_{way}']:.3g} {unit} "
+        f'at "{worst["name"]}" at {worst["level"]}'
         for way in ("opening", "sliding")
         if (over := [row for row in sprung if row[f"spring_{way}"] > row[f"{way}_capacity"]])
         and (worst := max(over, key=itemgetter(f"spring_{way}")))
