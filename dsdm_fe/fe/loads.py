@@ -28,7 +28,7 @@ class FloorLoads:
         A uniform force acts in proportion to mass. Adding e times it as TORSION varies it linearly
         across the plan, so that its resultant moves by e times the plan's width.
         """
-        loads = self._shapes[UNIFORM, :, :, None] * self._at_slots(pattern[UNIFORM])
+        loads: Floats = self._shapes[UNIFORM, :, :, None] * self._at_slots(pattern[UNIFORM])
         if pattern[TORSION].any():
             loads += self._shapes[TORSION, :, :, None] * self._at_slots(pattern[TORSION])
         return loads
