@@ -117,7 +117,11 @@ def add_springs(ops: Any, springs: Iterable[Row]) -> None:
 
 
 def start_analysis(ops: Any, solver: str = SOLVER) -> None:
-    """A linear static analysis that factorises once for all its load cases."""
+    """A linear static analysis that factorises once for all its load cases.
+
+    Start a new one before `eigen` if a case has been solved, or SparseGeneral crashes.
+    """
+    ops.wipeAnalysis()
     ops.constraints("Plain")
     ops.numberer("RCM")
     ops.system(solver)

@@ -43,13 +43,18 @@ class Session:
         commands.add_beams(ops, tables["beam_sections"], tables["beams"])
         commands.add_springs(ops, tables["springs"])
         commands.start_analysis(ops, solver)
+        self._solver, self._solved = solver, False
         return True
 
     def solve(self, loads: list[Row]) -> bool | None:
+        self._solved = True
         return commands.solve_case(self._ops, loads) or None
 
     def eigenvalues(self, count: int) -> list[float] | None:
         self._properties: dict[str, list[float]] = {}
+        if self._solved:
+            commands.start_analysis(self._ops, self._solver)
+            self._solved = False
         try:
             return list(self._ops.eigen(count))
         except self._ops.OpenSeesError:

@@ -1,0 +1,117 @@
+"""One measurement in a process of its own, so that its peak memory is its own. Prints JSON.
+
+python benchmarks/speed/passes.py prepare FOLDER NAME MODEL [FREEDOMS]
+python benchmarks/speed/passes.py measure FOLDER NAME ENGINE METHOD
+"""
+
+import json
+import resource
+import sys
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import tomlkit
+from threadpoolctl import threadpool_limits
+
+import dsdm_fe
+from dsdm_fe.building.resolve import resolve_layout
+from dsdm_fe.building.units import PLAN
+from dsdm_fe.design.moduli import ModuliMap
+from dsdm_fe.design.static_cases import each_way
+from dsdm_fe.design.structure import BATCH_VALUES
+from dsdm_fe.engines.assembly import Assembler
+from dsdm_fe.engines.native import NativeEngine
+from dsdm_fe.engines.opensees.engine import OpenSeesEngine
+from dsdm_fe.fe.cuts import Cuts
+from dsdm_fe.fe.loads import FloorLoads
+from dsdm_fe.fe.mesher import build_mesh
+from dsdm_fe.fe.modal import Modes, with_residual
+
+
+def prepare(folder: Path, name: str, model: str, least: str = "0") -> dict[str, int]:
+    """Writes the model with a mesh of at least so many freedoms, and its converged state."""
+    results = dsdm_fe.run(dsdm_fe.load(model), method="spectrum")
+    layout, design = results._workings.layout, results._workings.design
+    size, freedoms = results._workings.mesh.size, Assembler(results._workings.mesh).count
+    while freedoms < int(least):
+        size *= min(0.99, (freedoms / int(least)) ** 0.45)
+        freedoms = Assembler(build_mesh(layout, size)).count
+    document = tomlkit.parse(Path(model).read_text(encoding="utf-8"))
+    if int(least):
+        document.setdefault("analysis", {})["mesh_size"] = size / PLAN.size(results.units)
+    (folder / f"{name}.toml").write_text(tomlkit.dumps(document), encoding="utf-8")
+    modes = len(design.analysis.modes.periods)
+    np.savez(folder / f"{name}.npz", used=design.used_moduli, Fpx=design.analysis.Fpx, modes=modes)
+    return {"freedoms": int(freedoms), "modes": modes}
+
+
+class Stopwatch:
+    """Wall and processor seconds by stage, with those of OpenSees's process."""
+
+    def __init__(self) -> None:
+        self.wall: dict[str, float] = defaultdict(float)
+        self.cpu = 0.0
+        self.child = None
+
+    def _cpu(self) -> float:
+        return time.process_time() + (self.child.cpu_seconds if self.child else 0.0)
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        wall, cpu = time.perf_counter(), self._cpu()
+        yield
+        self.wall[name] += time.perf_counter() - wall
+        self.cpu += self._cpu() - cpu
+
+
+def measure(folder: Path, name: str, engine_name: str, method: str) -> dict[str, object]:
+    """One pass. The mesh, the cut matrix and loading the libraries are outside it."""
+    layout = resolve_layout(dsdm_fe.load(folder / f"{name}.toml"))
+    state, mesh = np.load(folder / f"{name}.npz"), build_mesh(layout)
+    cuts, floor_loads = Cuts(layout, mesh), FloorLoads(mesh, len(layout.building.levels))
+    moduli, watch = ModuliMap(layout, mesh).cell_moduli(state["used"]), Stopwatch()
+    if engine_name == "opensees":
+        engine = OpenSeesEngine(mesh, slots=np.unique(cuts._matrix.nonzero()[1] // 3))
+        watch.child = engine.child
+    with watch.stage("build"):
+        if engine_name == "native":
+            engine = NativeEngine(mesh)
+        engine.set_moduli(moduli)
+    if method == "static":
+        cases, loads_of = each_way(state["Fpx"]), floor_loads.static
+    else:
+        with watch.stage("modes"):
+            eigenvalues, shapes = engine.modes(int(state["modes"]))
+            periods, factors = 2 * np.pi / eigenvalues**0.5, np.tensordot(mesh.node_mass, shapes, 1)
+            modes = Modes(periods, shapes, factors, factors**2 / mesh.node_mass.sum())
+            cases, loads_of = with_residual(modes), floor_loads.inertia
+    found, batch = [], max(1, BATCH_VALUES // (3 * len(mesh.slot_nodes)))
+    for start in range(0, cases.shape[-1], batch):
+        with watch.stage("solve"):
+            loads = loads_of(cases[..., start : start + batch])
+            nodal = mesh.lumping @ loads.reshape(len(loads), -1)
+            net = engine.solve(nodal.reshape(len(nodal), 2, -1)).forces
+        with watch.stage("cuts"):
+            net[: len(loads), :2] -= loads
+            found.append(cuts.forces(net))
+        del net
+    engine.close()
+    holder = resource.RUSAGE_CHILDREN if watch.child else resource.RUSAGE_SELF
+    return {
+        "stages": watch.wall,
+        "wall": sum(watch.wall.values()),
+        "cpu": watch.cpu,
+        "max_rss": resource.getrusage(holder).ru_maxrss,
+        # Neither the modes' signs nor their order within a cluster changes this.
+        "answer": np.sqrt((np.concatenate(found, axis=2) ** 2).sum(axis=(0, 2))).tolist(),
+    }
+
+
+if __name__ == "__main__":
+    job, place, *rest = sys.argv[1:]
+    with threadpool_limits(1, user_api="blas"):  # as in the program
+        print(json.dumps({"prepare": prepare, "measure": measure}[job](Path(place), *rest)))
