@@ -40,6 +40,17 @@ def test_the_factorisation_solves_as_a_dense_one_does(shape, missing):
         assert solver.solve(loads) == pytest.approx(np.linalg.solve(scale * dense, loads), abs=1e-9)
 
 
+def test_a_change_in_one_corner_reaches_the_whole_solution():
+    solver, values, dense = lattice((35, 30, 1), 4)
+    loads = np.ones((len(dense), 1))
+    solver.factorise(values)
+    for equation in (0, 500, len(dense) - 1):
+        values[len(values) - len(dense) + equation] += 50
+        dense[equation, equation] += 50
+        solver.factorise(values)
+        assert solver.solve(loads) == pytest.approx(np.linalg.solve(dense, loads), abs=1e-9)
+
+
 def test_a_matrix_that_is_not_positive_definite_names_its_equation():
     solver, values, dense = lattice((20, 20, 1), 3)
     values[len(values) - len(dense) + 137] = -1e6

@@ -13,6 +13,9 @@ from scipy.linalg import blas, lapack
 from dsdm_fe.building.arrays import Floats, Ints
 from dsdm_fe.engines.dissection import Dissection
 
+# Up to this many numbers are kept between factorisations, so that unchanged parts can be skipped.
+KEPT_UPDATES = 20_000_000
+
 
 class NotPositiveDefiniteError(ArithmeticError):
     """The matrix is singular, at or before `equation` in the order of elimination."""
@@ -76,39 +79,56 @@ class SparseCholesky:
             self._fronts.append(_Front(slice(first, end), mine, boundary, below))
             if len(boundary):
                 children.setdefault(int(tree.parents[index]), []).append(index)
-        self._factors: list[tuple[Floats, Floats]] = []
+        self._entry_starts = np.array(bounds)
+        self._keeps_updates = sum(len(f.boundary) ** 2 for f in self._fronts) <= KEPT_UPDATES
+        self._values: Floats | None = None
+        self._factors: dict[int, tuple[Floats, Floats]] = {}
+        self._updates: dict[int, Floats] = {}
 
     def factorise(self, values: Floats) -> None:
-        """Raises NotPositiveDefiniteError."""
-        self.forget()
-        values = values[self._sorting]
-        updates: dict[int, Floats] = {}
+        """Redoes only the fronts that have changed since the last call, where it can.
+
+        Raises NotPositiveDefiniteError.
+        """
+        values, before, self._values = values[self._sorting], self._values, None
+        stale = [True] * len(self._fronts)
+        if before is not None:
+            stale = np.logical_or.reduceat(values != before, self._entry_starts).tolist()
         for index, front in enumerate(self._fronts):
-            own = front.own.stop - front.own.start
-            size = own + len(front.boundary)
-            # Only the upper triangle is kept, which LAPACK reads as the lower one of the transpose.
-            flat = np.bincount(self._places[front.entries], values[front.entries], size * size)
-            matrix = flat.astype(float, copy=False).reshape(size, size)
-            for child in front.children:
-                update, below = updates.pop(child), self._fronts[child]
-                for first, end, there in below.runs:
-                    rows = slice(there, there + end - first)
-                    matrix[below.in_parent[:end], rows] += update[:end, first:end]
-            lower, failure = lapack.dpotrf(matrix.T[:own, :own], lower=True)
-            if failure:
-                raise NotPositiveDefiniteError(int(self._order[front.own.start + failure - 1]))
-            # Multiplying by the small inverse is far quicker than solving with the triangle.
-            inverse = lapack.dtrtri(lower, lower=True, overwrite_c=True)[0]
-            coupling = matrix.T[own:, :own]
-            if size > own:
-                coupling = blas.dtrmm(1.0, inverse, coupling, side=1, lower=True, trans_a=True)
-                updates[index] = blas.dsyrk(-1.0, coupling, 1.0, matrix.T[own:, own:], lower=True).T
-            self._factors.append((inverse, coupling))
+            if stale[index] or any(stale[child] for child in front.children):
+                stale[index] = True
+                self._eliminate(index, values)
+        self._values = values if self._keeps_updates else None
+
+    def _eliminate(self, index: int, values: Floats) -> None:
+        front = self._fronts[index]
+        own = front.own.stop - front.own.start
+        size = own + len(front.boundary)
+        # Only the upper triangle is kept, which LAPACK reads as the lower one of the transpose.
+        flat = np.bincount(self._places[front.entries], values[front.entries], size * size)
+        matrix = flat.astype(float, copy=False).reshape(size, size)
+        for child in front.children:
+            below = self._fronts[child]
+            update = self._updates[child] if self._keeps_updates else self._updates.pop(child)
+            for first, end, there in below.runs:
+                rows = slice(there, there + end - first)
+                matrix[below.in_parent[:end], rows] += update[:end, first:end]
+        lower, failure = lapack.dpotrf(matrix.T[:own, :own], lower=True)
+        if failure:
+            raise NotPositiveDefiniteError(int(self._order[front.own.start + failure - 1]))
+        # Multiplying by the small inverse is far quicker than solving with the triangle.
+        inverse = lapack.dtrtri(lower, lower=True, overwrite_c=True)[0]
+        coupling = matrix.T[own:, :own]
+        if size > own:
+            coupling = blas.dtrmm(1.0, inverse, coupling, side=1, lower=True, trans_a=True)
+            rest = matrix.T[own:, own:]
+            self._updates[index] = blas.dsyrk(-1.0, coupling, 1.0, rest, lower=True).T
+        self._factors[index] = (inverse, coupling)
 
     def solve(self, loads: Floats) -> Floats:
         """For (equations, cases) right-hand sides."""
         x = loads[self._order]
-        steps = list(zip(self._fronts, self._factors, strict=True))
+        steps = list(zip(self._fronts, self._factors.values(), strict=True))
         for front, (inverse, coupling) in steps:
             x[front.own] = part = inverse @ x[front.own]
             x[front.boundary] = x.take(front.boundary, 0) - coupling @ part
@@ -120,7 +140,7 @@ class SparseCholesky:
 
     def forget(self) -> None:
         """Frees the factors, which are most of the memory."""
-        self._factors = []
+        self._values, self._factors, self._updates = None, {}, {}
 
 
 def _map_into_parent(child: _Front, local: Ints) -> None:

@@ -30,7 +30,7 @@ class NativeEngine:
         return self._count
 
     def set_moduli(self, moduli: Moduli) -> None:
-        self.close()
+        self._lanczos = None
         self._floors = self._assembler.floor_group(moduli)
         try:
             self._factor.factorise(self._assembler.values(self._floors))

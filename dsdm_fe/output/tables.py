@@ -2,7 +2,7 @@
 
 import csv
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from dsdm_fe.design.table import Cell, Table
@@ -21,11 +21,16 @@ def _csv_cell(cell: Cell) -> Cell:
     return cell
 
 
+def _csv_cells(cells: Sequence[Cell]) -> Iterable[Cell]:
+    """Most columns are numbers, which need no look at each cell."""
+    return cells if {str, bool}.isdisjoint(map(type, cells)) else map(_csv_cell, cells)
+
+
 def write_csv(table: Table, path: Path) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(_csv_cell(column.header) for column in table.columns)
-        writer.writerows([_csv_cell(cell) for cell in row] for row in table.rows())
+        writer.writerows(zip(*(_csv_cells(column.values) for column in table.columns), strict=True))
 
 
 def write_json(heading: Mapping[str, object], tables: Mapping[str, Table], path: Path) -> None:
