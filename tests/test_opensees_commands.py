@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 import pytest
 from opensees_models import everything, needs_opensees
-from plans import plan, run, text_of
+from plans import OPEN_STEEL, plan, run, text_of
 from shipped import MODELS, shipped_results
 
 from dsdm_fe.cli.main import main
@@ -50,6 +50,20 @@ def test_the_gap_that_a_core_and_skewed_wall_cells_leave_closes_with_the_mesh():
     coarse, fine = (verification.verify_results(designed(), refine) for refine in (1, 2))
     assert fine.agreed, fine.summary()
     assert max(d.share for d in fine.differences) < max(d.share for d in coarse.differences)
+
+
+@needs_opensees
+def test_the_loop_chooses_the_same_steel_on_both_engines():
+    schedules = []
+    for engine in ("native", "opensees"):
+        model = everything(engine=engine, mesh_size=12)
+        for floor in model["floors"]:
+            floor["reinforcement"] = OPEN_STEEL
+        tables = run(model).tables
+        assert len(tables["iterations"]) > 1
+        checks = tables["joint_checks"]
+        schedules.append((checks["chord_count"], checks["connector_count"]))
+    assert schedules[0] == schedules[1]
 
 
 @needs_opensees
