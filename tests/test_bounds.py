@@ -91,7 +91,7 @@ def test_a_bound_over_one_warns_and_does_not_fail():
 def test_a_rigid_floor_softens_until_its_equilibrium_is_proved(monkeypatch):
     monkeypatch.setattr(bounds, "RIGID_FACTORS", (1e13, 100.0))
     summary = dsdm_fe.run(bay(), bounds=True).tables["bounds_summary"]
-    assert summary.where(variant="rigid floor")["moduli_factor"] == (100,)
+    assert summary.where(variant="rigid floor")["rigid_factor"] == (100,)
 
 
 def test_ramps_keep_their_moduli_under_rigid_floors():

@@ -105,7 +105,7 @@ def _as_text(table: "Table", names: list[str]) -> str:
     from dsdm_fe.design.display import column_texts
 
     columns = [
-        [one.header, *map(printable, column_texts(one.name, one.unit, one.values))]
+        [one.header, *map(printable, column_texts(one.name, one.values))]
         for one in map(table.column, names)
     ]
     padded = [[text.rjust(max(map(len, column))) for text in column] for column in columns]

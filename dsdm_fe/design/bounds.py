@@ -27,6 +27,7 @@ RIGID_FACTORS = (1e4, 1e3, 3e2, 1e2)
 _SUMMARY_COLUMNS: dict[str, Kind | None] = {
     "variant": None,
     "moduli_factor": None,
+    "rigid_factor": None,
     "spring_factor": None,
     "Fpx": FORCE,
     "N": FORCE,
@@ -43,10 +44,11 @@ _SUMMARY_COLUMNS: dict[str, Kind | None] = {
 class Bound:
     name: str
     moduli: float = 1.0
+    rigid: float | None = None
     springs: float = 1.0
 
 
-DESIGN, RIGID = Bound("design"), Bound("rigid floor", RIGID_FACTORS[0])
+DESIGN, RIGID = Bound("design"), Bound("rigid floor")
 
 
 def bounding_run(
@@ -101,7 +103,7 @@ def _solve(
 
     def rigid(factor: float) -> dict[Bound, Response]:
         moduli = _with_stiff_flats(structure, design.analysis.moduli, factor)
-        return {replace(bound, moduli=factor): reanalyse(structure, basis, design, moduli)}
+        return {replace(bound, rigid=factor): reanalyse(structure, basis, design, moduli)}
 
     for factor in RIGID_FACTORS[:-1]:
         with suppress(UnstableModelError):
@@ -145,7 +147,7 @@ def _envelope_table(layout: Layout, responses: Mapping[Bound, Response]) -> Tabl
 def _summary_table(layout: Layout, responses: Mapping[Bound, Response]) -> Table:
     rows = (
         (
-            *(bound.name, bound.moduli, bound.springs, found.Fpx),
+            *(bound.name, bound.moduli, bound.rigid, bound.springs, found.Fpx),
             *found.forces.max(axis=0, initial=0.0),
             *(found.ratios.max(initial=0.0), (found.ratios > 1).sum(), found.drift_usage.max()),
             layout.segment_name(int(found.ratios.round(9).argmax())) if layout.segments else None,

@@ -38,7 +38,7 @@ def check_mesh(layout: Layout, fine_mesh: Mesh, basis: Basis, design: Design) ->
         "ratio": (None, coarse.ratios),
         "ratio_fine": (None, fine.ratios),
         "change": (None, change),
-        "status": (None, np.where(_matters(coarse.ratios, fine.ratios), "warning", "pass")),
+        "status": (None, np.where(_matters(coarse.ratios, fine.ratios), "warning", "steady")),
     }
     table = table_of(layout.building.units, columns)
     size = PLAN.text(fine_mesh.size, layout.building.units)
