@@ -62,12 +62,7 @@ def ratios_with_twice_the_modes(name, folder):
     return [results.tables["joint_checks"]["ratio"] for results in (first, second)]
 
 
-@pytest.mark.parametrize("name", ["single_bay", "interior_wall_garage"])
+@pytest.mark.parametrize("name", ["single_bay", "moment_frame_office", "interior_wall_garage"])
 def test_doubling_the_modes_moves_no_joint_s_ratio_by_two_percent(name, tmp_path):
     first, second = ratios_with_twice_the_modes(name, tmp_path)
     assert first == pytest.approx(second, rel=0.02)
-
-
-def test_doubling_the_modes_keeps_the_ratio_that_governs_the_frame_office(tmp_path):
-    first, second = ratios_with_twice_the_modes("moment_frame_office", tmp_path)
-    assert max(first) == pytest.approx(max(second), rel=0.02)
