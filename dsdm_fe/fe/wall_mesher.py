@@ -28,11 +28,11 @@ class _Upright:
 
     def row_at(self, z: float) -> int:
         distance = np.abs(self.heights - z)
-        row = int(distance.argmin())
+        row = int(distance[1:].argmin()) + 1  # the base cannot move, and holds no floor
         if self.taken[row] and distance[row] > MERGE_DISTANCE:
             # Only the next row across z can move to it without passing another.
             other = row + (1 if z > self.heights[row] else -1)
-            if 0 <= other < len(self.heights) and not self.taken[other]:
+            if 0 < other < len(self.heights) and not self.taken[other]:
                 row = other
         if not self.taken[row]:
             self.heights[row], self.taken[row] = z, True
