@@ -104,7 +104,7 @@ def test_the_moment_is_that_of_the_chord_forces_wherever_it_is_reported(read, po
 def test_peaks_are_enveloped_and_moved_to_the_safe_side(read):
     imported = read(
         ANALYSIS + "A,Env,Combination,Max,10,5,0,0,0,100,12,25,12\n"
-        "A,Env,Combination,Min,-20,-4,0,0,0,-90,12,25,12\n"
+        "A,ENV,Combination,Min,-20,-4,0,0,0,-90,12,25,12\n"
         "A,RS,LinRespSpec,,10,5,0,0,0,100,12,25,12\n"
         "A,Modal,LinModEigen,Mode,999,5,0,0,0,100,12,25,12\n"
         "A,Old Max,,,1,2,0,0,0,3,12,25,12\n"
@@ -137,6 +137,29 @@ def test_rotated_cuts_are_noticed_and_can_be_mapped(read):
     mapped = read(text, axes="N=F2,V=F1,M=M3")
     assert kip_ft(mapped) == [0, 260, 3360]
     assert mapped.warnings == mapped.unmatched_joints == ()
+
+
+def test_rotated_cuts_are_noticed_in_peaks_too(read):
+    text = ANALYSIS + "".join(
+        f"C{x},E,LinRespSpec,Max,{300 - 10 * x / 3},0,0,0,0,{300 * x - 5 * x * x / 3},{x},30,12\n"
+        for x in range(12, 90, 12)
+    )
+    assert "rotated" in read(text).warnings[0]
+
+
+def test_forces_in_columns_that_are_not_used_do_not_pass_unseen(read):
+    text = ANALYSIS + "A,E,LinStatic,,0,1,260,0,3360,9,12,30,12\n"
+    without_V2 = DESIGN.replace("V2", "Other") + "A,E,LinStatic,0,260,1,0,9,3360,12,30,12\n"
+    for table in (text, without_V2):
+        with pytest.raises(InputError, match="another moment is far larger"):
+            read(table)
+    assert "far larger than M3" in read(text, axes="N=F1,V=F2,M=M3").warnings[0]
+    assert read(text, axes="N=F1,V=F3,M=M2").warnings == ()
+    assert read(ANALYSIS + "A,E,LinStatic,,80,0,0.1,0,3,0,12,30,12\n").warnings == ()
+
+
+def test_a_design_cut_at_midspan_needs_no_shear_to_show_its_plane(read):
+    assert kip_ft(read(DESIGN + "A,E,LinStatic,0,0,0.3,0,4,13500,12,30,12\n")) == [0, 0, 13500]
 
 
 def test_cuts_match_by_name_and_strays_are_listed(read):

@@ -1,6 +1,7 @@
 """Which columns of an ETABS or SAP2000 section-cut table are a joint's N, V and M."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from dsdm_fe.building.errors import InputError
@@ -8,6 +9,8 @@ from dsdm_fe.building.text import folded, quoted
 
 FORCE_COLUMNS = ("F1", "F2", "F3", "P", "V2", "V3")
 MOMENT_COLUMNS = ("M1", "M2", "M3", "T")
+# What acts out of the floor's plane is at most this share of what acts in it.
+OUT_OF_PLANE = 0.2
 
 Triple = tuple[float, float, float]
 
@@ -49,6 +52,17 @@ def read_axes(text: str) -> Axes:
     raise InputError(
         f"The axes {quoted(text)} cannot be read; name a force column for N, another for V and a "
         'moment column for M, as in "N=F2,V=F1,M=M3" or "N=P,V=V3,M=M2".'
+    )
+
+
+def lies_in_plane(pair: Sequence[float], rival: Sequence[float], length: float) -> bool:
+    """Whether one peak V and M outweigh the other pair's, on joints of this length.
+
+    Either of the pair may vanish, as V does at midspan, so next to nothing is outweighed too.
+    """
+    V, M = pair
+    return rival[0] <= max(OUT_OF_PLANE * V, 0.01 * M / length) and rival[1] <= max(
+        OUT_OF_PLANE * M, 0.01 * V * length
     )
 
 

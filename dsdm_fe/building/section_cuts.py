@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 from dsdm_fe.building.cut_axes import (
     DESIGN_AXES,
@@ -12,7 +13,9 @@ from dsdm_fe.building.cut_axes import (
     MOMENT_COLUMNS,
     Axes,
     about_middle,
+    lies_in_plane,
 )
+from dsdm_fe.building.cut_doubts import check_statics, outweighed_segments
 from dsdm_fe.building.errors import InputError
 from dsdm_fe.building.imported_forces import Harvest, Reading
 from dsdm_fe.building.joint_finder import REACH, JointFinder, NoJointError, Point, UnclearJointError
@@ -34,8 +37,6 @@ COLUMNS = {
 }
 FORMS = [("SectionCut", "OutputCase", *axes.columns) for axes in (GLOBAL_AXES[0], *DESIGN_AXES)]
 _ARBITRARY_SCALE = re.compile(r"(?:lin)?(?:modal.*|modeigen|modritz|eigen|ritz|buckling)")
-# The pair of Design columns that is out of the floor's plane is at most this share of the other.
-_OUT_OF_PLANE = 0.2
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,8 @@ def harvest_cuts(sheet: Sheet, finder: JointFinder, stated: Axes | None, harvest
     rows = [(i, cut, named) for i, cut in enumerate(cuts) if cut and (named := cases[i])]
     if not rows:
         return
-    axes = _axes(sheet, [row for row, _, _ in rows], layout, stated, harvest)
+    segments = {row: cut.segment for row, cut, _ in rows}
+    axes = _axes(sheet, segments, layout, stated, harvest)
     normals = {layout.segments[cut.segment].normal for _, cut, _ in rows}
     for normal in sorted(normals):
         harvest.axes.append(f"{axes[normal]} on joints that run along {'yx'[normal]}")
@@ -68,7 +70,8 @@ def harvest_cuts(sheet: Sheet, finder: JointFinder, stated: Axes | None, harvest
         signs = own.signs or (1.0, 1.0, 1.0)
         N, V, M = (sign * values[name][row] for sign, name in zip(signs, own.columns, strict=True))
         place = f"{sheet.place}, line {sheet.rows[row].line}"
-        groups[cut, case].append(Reading(place, cut.segment, case, cut.side, (N, V, M), signed))
+        reading = Reading(place, cut.segment, case, cut.side, (N, V, M), signed)
+        groups[cut, folded(case)].append(reading)
     readings = []
     for (cut, _), group in groups.items():
         has_signs = axes[layout.segments[cut.segment].normal].signs is not None
@@ -84,7 +87,31 @@ def harvest_cuts(sheet: Sheet, finder: JointFinder, stated: Axes | None, harvest
             "taken to act together."
         )
     harvest.readings += readings
-    _check_statics(readings, layout, harvest)
+    check_statics(readings, layout, harvest)
+    unused = _unused_moments(sheet, segments, axes[0], layout)
+    if outweighed := outweighed_segments(readings, unused, layout):
+        # Some cuts may be so under gravity. Most can only be if the columns are the wrong ones.
+        is_fault = stated is None and 2 * len(outweighed) >= len(unused)
+        (harvest.problems if is_fault else harvest.warnings).append(
+            f"{sheet.place}: at {len(outweighed)} of {len(unused)} joints, such as "
+            f"{layout.segment_name(outweighed[0])}, another moment is far larger than "
+            f"{axes[0].columns[2]}, which is taken for M; export the lateral cases, and set the "
+            "axes to the columns that lie in the floor's plane."
+        )
+
+
+def _unused_moments(
+    sheet: Sheet, segments: Mapping[int, int], axes: Axes, layout: Layout
+) -> dict[int, float]:
+    """Each segment's greatest moment in the other columns. `segments` has each row's."""
+    peaks = dict.fromkeys(segments.values(), 0.0)
+    for name in MOMENT_COLUMNS:
+        if name in sheet and name not in axes.columns:
+            with suppress(InputError):  # a column that is not used need not be readable
+                column = _column(sheet, name, layout, Harvest())
+                for row, segment in segments.items():
+                    peaks[segment] = max(peaks[segment], abs(column[row]))
+    return peaks
 
 
 def _column(sheet: Sheet, name: str, layout: Layout, harvest: Harvest) -> list[float]:
@@ -217,7 +244,7 @@ def _enveloped(group: list[Reading], *, has_steps: bool) -> list[Reading]:
 
 
 def _axes(
-    sheet: Sheet, rows: list[int], layout: Layout, stated: Axes | None, harvest: Harvest
+    sheet: Sheet, segments: Mapping[int, int], layout: Layout, stated: Axes | None, harvest: Harvest
 ) -> tuple[Axes, Axes]:
     """The axes for joints whose normal is x, and y."""
     if stated and all(name in sheet for name in stated.columns):
@@ -237,10 +264,11 @@ def _axes(
     peaks = {}
     for axes in present:
         columns = [_column(sheet, name, layout, harvest) for name in axes.columns[1:]]
-        peaks[axes] = [max(abs(column[row]) for row in rows) for column in columns]
+        peaks[axes] = [max(abs(column[row]) for row in segments) for column in columns]
+    length = max(layout.segments[index].length for index in set(segments.values()))
     for axes in present:
         rivals = [peaks[other] for other in present if other != axes]
-        if all(r[i] <= _OUT_OF_PLANE * peaks[axes][i] for r in rivals for i in (0, 1)):
+        if all(lies_in_plane(peaks[axes], rival, length) for rival in rivals):
             harvest.notes.append(
                 f"{axes.columns[1]} and {axes.columns[2]} are taken to lie in the floor's plane, "
                 "as the table has no other pair of their size; set the axes if they do not."
@@ -248,7 +276,8 @@ def _axes(
             return axes, axes
     raise InputError(
         f"{sheet.place}: both V2 with M3 and V3 with M2 are large, so the pair that lies in the "
-        f'floor\'s plane is unclear; set the axes to "{DESIGN_AXES[0]}" or "{DESIGN_AXES[1]}".'
+        f"floor's plane is unclear; leave out the gravity cases, or set the axes to "
+        f'"{DESIGN_AXES[0]}" or "{DESIGN_AXES[1]}".'
     )
 
 
@@ -266,26 +295,4 @@ def _report_move(cut: _Cut, signs_known: bool, layout: Layout, harvest: Harvest)
             f"{PLAN.text(abs(cut.along), layout.building.units)} from the middle of "
             f"{layout.segment_name(cut.segment)}; check that it crosses that joint from end to "
             "end, and nothing else."
-        )
-
-
-def _check_statics(readings: list[Reading], layout: Layout, harvest: Harvest) -> None:
-    """From joint to joint M changes at the rate V. If it follows N, the cuts were rotated."""
-    runs: dict[object, dict[float, Reading]] = defaultdict(dict)
-    for reading in readings:
-        segment = layout.segments[reading.segment]
-        if reading.signed:
-            runs[segment.slab, segment.extent, reading.case][segment.position] = reading
-    misfit_N = misfit_V = total = 0.0
-    for run in runs.values():
-        for start, end in pairwise(sorted(run)):
-            (N1, V1, M1), (N2, V2, M2) = run[start].forces, run[end].forces
-            rate = abs(M2 - M1) / (end - start)
-            misfit_N += abs(rate - abs(N1 + N2) / 2)
-            misfit_V += abs(rate - abs(V1 + V2) / 2)
-            total += rate
-    if total > 0 and misfit_V > total / 2 and misfit_N < misfit_V / 4:
-        harvest.warnings.append(
-            "From joint to joint the moment changes as the column taken for N would make it, and "
-            "not as the one taken for V; the cuts' axes are probably rotated, so set the axes."
         )
