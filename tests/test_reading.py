@@ -198,6 +198,8 @@ def test_sound_models_raise_no_doubt():
     [
         ({"levels.Roof.weight": 1_242_000}, "115000 psf"),  # over 180 ft x 60 ft
         ({"levels.Roof.weight": 38.6}, "a mass"),
+        ({"levels.Roof.force.y": 0.48}, "not a coefficient"),
+        ({"levels.Roof.force.y": 600_000}, "not in lb"),
         ({"levels.Roof.elevation": 144}, "story of 144 ft"),
         ({"floors.bay.moduli": {"E": 1e9, "G": 500}}, "4031 ksi"),  # 57·√5000
         ({"floors.bay.reinforcement.1.chord.edge": 1.5}, '"1.5 ft"'),
@@ -207,6 +209,14 @@ def test_sound_models_raise_no_doubt():
 )
 def test_the_doubtful_is_read_and_doubted(changes, words):
     (doubt,) = doubts(with_changes(loads(BAY), changes))
+    assert words in doubt
+
+
+@pytest.mark.parametrize(("weight", "words"), [(663, "a mass"), (6_500_000, "in lb, N or kg")])
+def test_an_impossible_weight_that_would_set_the_forces_needs_its_unit(weight, words):
+    (problem,) = problems(edited(SI, ("weight = 6500", f"weight = {weight}")))
+    assert words in problem and f'write "{weight} kN"' in problem
+    (doubt,) = doubts(loads(edited(SI, ("weight = 6500", f'weight = "{weight} kN"'))))
     assert words in doubt
 
 

@@ -16,7 +16,8 @@ from dsdm_fe.building.ranges import FLOOR_SIDE, STORY, out_of_range, size_judgem
 from dsdm_fe.building.schema import Building, concrete_moduli
 from dsdm_fe.building.schema_members import Connection
 from dsdm_fe.building.text import printable, quoted
-from dsdm_fe.building.units import FOOT, FORCE, KN, METRE, PLAN, STRESS
+from dsdm_fe.building.units import PLAN, STRESS
+from dsdm_fe.building.weight_sense import doubtful_forces, doubtful_weights, impossible_weights
 
 _NAME_GROUPS = (
     ("levels",),
@@ -34,8 +35,6 @@ _REFERENCES = {
     "foot": "floors",
     "head": "floors",
 }
-_PSF = 1e-3 / FOOT**2
-_USUAL_WEIGHT = (30 * _PSF, 500 * _PSF)
 
 
 def impossibilities(top: Node, *, units_known: bool) -> list[str]:
@@ -43,7 +42,9 @@ def impossibilities(top: Node, *, units_known: bool) -> list[str]:
     found = [*_names(top), *_references(top), *_springs(top), *_companions(top)]
     if units_known:
         found += out_of_range(top, strictly=False)
-        found += [*_stories(top, strictly=False), *_floor_sides(top, strictly=False)]
+        found += _stories(top, strictly=False)
+        # A floor of the wrong size would make a sound weight look wrong.
+        found += list(_floor_sides(top, strictly=False)) or impossible_weights(top)
         found += _sizing_bounds(top)
     return found + _oversize(top)
 
@@ -55,7 +56,8 @@ def doubts(building: Building) -> list[str]:
         *out_of_range(top, strictly=True),
         *_stories(top, strictly=True),
         *_floor_sides(top, strictly=True),
-        *_weights(top),
+        *doubtful_weights(top),
+        *doubtful_forces(top),
         *_moduli(top),
         *_without_effect(top),
     ]
@@ -183,39 +185,6 @@ def _floor_sides(top: Node, *, strictly: bool) -> Iterator[str]:
                     f"{size_judgement(FLOOR_SIDE, side, strictly=strictly)}; give plan "
                     f"coordinates in {PLAN.label(top.units)}, or write their unit",
                 )
-
-
-def _area(rectangle: Node) -> float:
-    return (rectangle.width("x") or 0.0) * (rectangle.width("y") or 0.0)
-
-
-def _net_area(floor: Node) -> float:
-    return _area(floor) - sum(_area(opening) for opening in floor.tables("openings"))
-
-
-def _weights(top: Node) -> Iterator[str]:
-    floors = [(floor, _net_area(floor)) for floor in top.tables("floors")]
-    weighed = list(floors)
-    for level in top.tables("levels"):
-        here = [
-            area
-            for floor, area in floors
-            if "levels" not in floor.data or level.text("name") in floor.texts("levels")
-        ]
-        weighed.append((level, sum(here)))
-    for node, area in weighed:
-        weight = node.positive("weight")
-        if not weight or area <= 0 or _USUAL_WEIGHT[0] <= weight / area <= _USUAL_WEIGHT[1]:
-            continue
-        size, unit = (_PSF, "psf") if top.units == "US" else (KN / METRE**2, "kPa")
-        light = weight / area < _USUAL_WEIGHT[0]
-        slip = "a mass or a weight per area" if light else "in lb, N or kg"
-        yield node.says(
-            "weight",
-            f"comes to {float(f'{weight / area / size:.3g}'):g} {unit} of floor, which is "
-            f"unusually {'light' if light else 'heavy'}; check that it is the whole weight in "
-            f"{FORCE.label(top.units)}, and not {slip}",
-        )
 
 
 def _moduli(top: Node) -> Iterator[str]:
