@@ -12,6 +12,8 @@ from dsdm_fe.building.text import quoted
 from dsdm_fe.building.units import Kind, UnitSystem, read_quantity, unit_size
 
 _MOST_PROBLEMS = 10
+# Nearly every cell of a long record is one. 1.250 is not, as its point may separate thousands.
+_UNMISTAKABLE = re.compile(r"-?(?:0\.\d+|\d+(?:\.\d\d?|\.\d{4,})?)(?:[eE][+-]?\d+)?", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -76,11 +78,12 @@ class Sheet:
                 if cell == "" and blank is not None:
                     values.append(blank)
                     continue
-                number = cell if isinstance(cell, float) else self._number(_signed(cell))
-                if number is not None:
+                if isinstance(cell, float) or _UNMISTAKABLE.fullmatch(cell):
+                    value = float(cell) * size
+                elif (number := self._number(_signed(cell))) is not None:
                     value = number * size
-                elif other and re.search(r"""\d\s*(?:[^\W\d]|['"′″’”])""", str(cell)):
-                    value = other(str(cell))
+                elif other and re.search(r"""\d\s*(?:[^\W\d]|['"′″’”])""", cell):
+                    value = other(cell)
                 else:
                     raise ValueError(f"is {'not a number' if cell else 'blank'}; write a number")
                 if not abs(value) < 1e100:

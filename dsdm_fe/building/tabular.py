@@ -133,6 +133,8 @@ def _has_number(row: Row) -> bool:
 
 def _is_remark(row: Row) -> bool:
     """A title, a note or a ruled line, which cannot be a row of data."""
+    if len(row.cells) > 1 and cell_text(row.cells[0]).lstrip("-")[:1].isdecimal():
+        return False  # the common case, told quickly
     filled = [cell for cell in row.cells if cell != ""]
     first = cell_text(filled[0])
     if all(re.fullmatch(r"[-=:_ ]+", cell_text(cell)) for cell in filled):
