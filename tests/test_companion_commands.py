@@ -62,8 +62,11 @@ def test_the_written_connector_goes_into_a_model(command):
 def test_a_failed_check_is_exit_1_and_a_refusal_is_exit_2(command):
     command("new", "rwfd")
     edit("rwfd.toml", "chord_area = 3.65", "chord_area = 3.0")
+    edit("rwfd.toml", "thickness = 9.25", "thickness = 24")
+    edit("rwfd.toml", "[chords]", "[analysis]\nmesh_size = 20\n[chords]")
     code, printed = command("rwfd", "rwfd.toml", "--no-report")
     assert code == 1 and "raise chord_area" in printed
+    assert "Warning: walls.thickness = 24" in printed
     edit("rwfd.toml", 'deck = "wood"', 'deck = "wood"\nstories = 2')
     code, printed = command("rwfd", "rwfd.toml", "--out", "none")
     assert code == 2 and printed.startswith("Error: rwfd.toml: roof.stories = 2")

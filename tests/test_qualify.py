@@ -108,6 +108,13 @@ def test_a_laboratory_workbook_in_its_own_units_signs_and_zero(tmp_path):
     assert_known(qualify(programme(tmp_path, "lab.xlsx", keys=keys)), 1e-6)
 
 
+def test_millimetres_read_as_inches_do_not_quietly_raise_the_class(tmp_path):
+    opening = np.array([0, 0.2, 0.4, 3.8, 5, 6])  # an LDE connector's, in mm
+    force = np.array([0, 3, 6, 9, 5, 1])
+    results = qualify(programme(tmp_path, (opening, force), keys='record = "envelope"'))
+    assert any("check the units" in warning for warning in results.warnings)
+
+
 def test_shear_takes_its_weaker_direction(tmp_path):
     shear = cyclic_record(shear=True, back=0.8, readings=10)
     found = qualify(programme(tmp_path, shear=shear)).connector

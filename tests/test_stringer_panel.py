@@ -54,6 +54,8 @@ def test_the_published_panel_steel(published):
     assert (round(panel["q_design"], 1), round(panel["q_concrete"], 1)) == (129.7, 48.4)
     assert (panel["bar"], round(panel["spacing"])) == ("#3", 275)
     assert published.passed
+    assert "Ωv = 3.333 (stated as checks.omega_v)" in published.summary()
+    assert "#3 at 275 mm" in published.summary()
 
 
 def test_stated_equalities_do_the_same():

@@ -18,7 +18,11 @@ from dsdm_fe.building.units import FOOT, PLAN
 _PSF, _PLF = PRESSURE.size("US"), UNIT_SHEAR.size("US")
 _HEIGHT = Range("a wall's height", (6 * FOOT, 150 * FOOT), (12 * FOOT, 60 * FOOT))
 _ACCELERATION = Range("a spectral acceleration in g", (0, 5), (0.01, 3.5))
-_R = Range("a response modification coefficient", (1, 8.5), (1, 8))
+_SYSTEM = {
+    "R": Range("a response modification coefficient", (1, 8.5), (1, 8)),
+    "omega0": Range("an overstrength factor", (1, 10), (1, 3)),
+    "Cd": Range("a deflection amplification factor", (1, 10), (1, 8)),
+}
 _RANGES: dict[type[Entry], dict[str, Range]] = {
     schema.Site: {
         **dict.fromkeys(("SDS", "SD1", "S1"), _ACCELERATION),
@@ -35,7 +39,7 @@ _RANGES: dict[type[Entry], dict[str, Range]] = {
         "fc": Range("a concrete strength", (1, 20), (2.5, 10)),
         "E": Range("a wall's modulus", (300, 10_000), (1000, 6000)),
         "panel_length": Range("a panel's length", (2 * FOOT, 2000 * FOOT), (8 * FOOT, 40 * FOOT)),
-        "R": _R,
+        **_SYSTEM,
     },
     schema.Nailing: {
         "allowable": Range("a unit shear", (50 * _PLF, 10_000 * _PLF), (150 * _PLF, 3000 * _PLF)),
@@ -54,23 +58,26 @@ _RANGES: dict[type[Entry], dict[str, Range]] = {
         "E": Range("a chord's modulus", (500, 35_000), (1000, 30_000)),
     },
     schema.RoofFactors: {
-        "R": _R,
+        **_SYSTEM,
         "period_per_foot": Range("a period for each foot", (1e-4, 0.005), (0.001, 0.002)),
     },
 }
 
 
-def load_roof(path: str | PathLike[str]) -> RoofBuilding:
-    """Raises InputError, with every problem found."""
-    building = load_document(path, RoofBuilding, _wrong_sizes)
+def load_roof(path: str | PathLike[str]) -> tuple[RoofBuilding, list[str]]:
+    """The building, and a sentence for each unusual value. Raises InputError."""
+    doubts: list[str] = []
+
+    def wrong_sizes(top: Node) -> list[str]:
+        if top.data.get("units") != top.units:
+            return []
+        doubts.extend(out_of_range(top, strictly=True, ranges=_RANGES))
+        return list(out_of_range(top, strictly=False, ranges=_RANGES))
+
+    building = load_document(path, RoofBuilding, wrong_sizes)
     if problems := [*_roof(building), *_walls(building), *_lines(building), *_zones(building)]:
         raise InputError(*(f"{path}: {problem}" for problem in problems))
-    return building
-
-
-def _wrong_sizes(top: Node) -> list[str]:
-    known = top.data.get("units") == top.units
-    return list(out_of_range(top, strictly=False, ranges=_RANGES)) if known else []
+    return building, doubts
 
 
 def _roof(building: RoofBuilding) -> Iterator[str]:

@@ -39,7 +39,7 @@ class RoofResults(Outcome):
 
 def design_roof(path: str | PathLike[str]) -> RoofResults:
     """Raises InputError for a faulty file, or a building outside the procedure's scope."""
-    building = load_roof(path)
+    building, doubts = load_roof(path)
     plans = [plan_along(building, axis) for axis in AXES]
     try:
         if problems := outside_scope(building, plans):
@@ -55,7 +55,7 @@ def design_roof(path: str | PathLike[str]) -> RoofResults:
         failures=tuple(dict.fromkeys(_failures(tables))),
         tables=tables,
         assumptions=tuple(roof_notes(building, ways)),
-        warnings=tuple(roof_warnings(building, ways)),
+        warnings=(*roof_warnings(building, ways), *doubts),
         building=building,
         ways=ways,
     )

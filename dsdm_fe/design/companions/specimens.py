@@ -19,7 +19,7 @@ from dsdm_fe.provisions.envelope import Envelope, cyclic_envelope, stated_envelo
 FEWEST_GROUPS = 3
 # No connector of a floor joint lies outside these, so a peak that does is in the wrong unit.
 USUAL_PEAK_FORCE = (0.2, 300.0)
-USUAL_PEAK_DEFORMATION = (0.005, 5.0)
+USUAL_PEAK_DEFORMATION = (0.005, 2.5)
 
 
 @dataclass(frozen=True)

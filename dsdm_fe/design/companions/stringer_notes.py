@@ -7,7 +7,7 @@ import numpy as np
 from dsdm_fe.building.schema_stringers import StringerPanel
 from dsdm_fe.building.sense import doubts
 from dsdm_fe.building.text import quoted
-from dsdm_fe.building.units import FORCE, LINE_FORCE, PLAN, STRESS, UnitSystem
+from dsdm_fe.building.units import DETAIL, FORCE, LINE_FORCE, PLAN, STRESS, UnitSystem
 from dsdm_fe.design.companions.stringer_tables import GridCase
 from dsdm_fe.design.results import Results, Workings
 from dsdm_fe.hand.stringers.grid import Grid
@@ -26,6 +26,20 @@ def headlines(units: UnitSystem, grid: Grid, cases: Sequence[GridCase]) -> Itera
             f"greatest stringer force is {FORCE.text(N[stringer], units)} in "
             f"{grid.stringer_names[stringer]}."
         )
+
+
+def steel_headlines(
+    workings: Workings, grid: Grid, settings: StringerPanel, panels: PanelSteel
+) -> Iterator[str]:
+    building = workings.layout.building
+    closest = int((panels.spacing <= panels.spacing.min() * (1 + 1e-9)).argmax())
+    origin = "" if building.checks.omega_v is None else " (stated as checks.omega_v)"
+    yield (
+        f"Panels are designed for Ωv = {workings.basis.omega_v:.4g}{origin} times their flow. The "
+        f"closest bars are {settings.bar.name} at "
+        f"{DETAIL.text(panels.spacing[closest], building.units, 3)} each way, in panel "
+        f"{grid.panel_names[closest]}."
+    )
     yield "The verdict is on the panels' shear limit alone: the steel is sized, not checked."
 
 
@@ -94,6 +108,7 @@ def notes(
         "safe only if every stringer gets its steel, continuous across the joints."
     )
     yield "The precast joints and the anchors are not checked here; `dsdm-fe run` does that."
+    yield from workings.basis.notes
 
 
 def warnings(main: Results, slabs: Sequence[int], cases: Sequence[GridCase]) -> Iterator[str]:

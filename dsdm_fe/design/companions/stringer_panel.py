@@ -66,7 +66,10 @@ def design_stringers(
     return StringerResults(
         name=f"{building.name}, {layout.slab_name(slabs[0])}",
         units=building.units,
-        headlines=tuple(stringer_notes.headlines(building.units, grid, cases)),
+        headlines=(
+            *stringer_notes.headlines(building.units, grid, cases),
+            *stringer_notes.steel_headlines(workings, grid, settings, panels),
+        ),
         failures=tuple(stringer_notes.failures(grid, panels)),
         tables=stringer_tables(layout, grid, settings, cases, panels),
         assumptions=tuple(stringer_notes.notes(workings, slabs, grid, settings, cases)),
