@@ -4,6 +4,7 @@ import io
 import json
 import shutil
 import sys
+from dataclasses import replace
 
 import matplotlib
 import numpy as np
@@ -13,6 +14,8 @@ from shipped import DATA, MODELS, shipped_results
 
 import dsdm_fe
 from dsdm_fe.cli.main import main
+from dsdm_fe.output.plots import fonts
+from dsdm_fe.output.plots.chart import BLUE, ORANGE, SKY
 from dsdm_fe.output.view import flat, picture
 from dsdm_fe.output.view.compose import FAILING, compose
 from dsdm_fe.output.view.scene import CAMERAS, Scene
@@ -97,7 +100,38 @@ def test_a_case_shows_only_its_own_failures(weak_bay):
     assert "red: 2" in scene_of(weak_bay, case="Y").caption[1]
 
 
-def test_matplotlib_hides_what_is_under_a_floor():
+def with_ratios(folder, ratios):
+    """The scene with these ratios at these joints, and 0 at the others."""
+    _, grid = read_folder(folder)
+    joint = grid.cell_data["joint"]
+    grid.cell_data["ratio"] = np.where(joint > 0, [ratios.get(j, 0.0) for j in joint], np.nan)
+    return compose(grid, Request())
+
+
+def test_the_caption_names_the_first_of_equal_joints_and_no_failure_reads_as_one(weak_bay):
+    caption = with_ratios(weak_bay, {3: 1.0002, 9: 1.0002 + 1e-12}).caption[1]
+    assert caption.startswith("Greatest: 1.001 at joint 3 of")
+
+
+def test_ratios_take_the_colours_of_the_plans_bands(weak_bay):
+    bar = with_ratios(weak_bay, {}).bar
+    found = bar.colours_of(np.array([0, 0.5, 0.501, 0.9, 0.901, 1]))
+    assert list(map(matplotlib.colors.to_hex, found)) == [SKY, SKY, BLUE, BLUE, ORANGE, ORANGE]
+
+
+def test_a_character_that_the_usual_font_lacks_comes_from_another(weak_bay, monkeypatch):
+    # STIX comes with matplotlib and has this script letter, so it can stand for a CJK font.
+    scene = replace(scene_of(weak_bay), caption=("\u210a",))
+    monkeypatch.setattr(fonts, "_FALLBACKS", ())
+    boxed = flat.png(scene)
+    monkeypatch.setattr(fonts, "_FALLBACKS", ("No Such Font", "STIXGeneral"))
+    assert flat.png(scene) != boxed
+    assert "STIX" in fonts.font_file("a \u210a")
+    assert "DejaVu" in fonts.font_file("Étage")
+
+
+def test_matplotlib_hides_what_is_under_a_floor(monkeypatch):
+    monkeypatch.setattr(flat, "DPI", 36)
     square = np.array([[0, 0, 0], [9, 0, 0], [9, 9, 0], [0, 9, 0.0]])
     points = np.vstack([square + np.array([0, 0, 1]), square / 3 + (3, 3, 0)])
     blue, red, green = np.eye(3)[[2, 0, 1]]
@@ -171,7 +205,7 @@ def test_with_no_window_the_cure_is_a_screenshot(view, monkeypatch):
 
 def test_the_reports_picture_needs_no_child_process(monkeypatch):
     monkeypatch.delattr(picture, "_child")
-    png = picture.overview_png(shipped_results("single_bay")._workings)
+    png, _ = picture.overview(shipped_results("single_bay")._workings)
     assert (imread(io.BytesIO(png))[..., :3] < 0.99).any(axis=2).mean() > 0.15
 
 

@@ -4,7 +4,6 @@ import io
 from typing import Any
 
 import numpy as np
-from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -12,18 +11,11 @@ from matplotlib.patches import Patch, Polygon
 from matplotlib.ticker import MaxNLocator
 
 from dsdm_fe.output.plots.chart import FONT, GRID, WIDTH, Chart, Panel, Style, shortened
+from dsdm_fe.output.plots.fonts import font_families
 
 _PIXELS_PER_INCH = 96
 _POINTS = 72 / _PIXELS_PER_INCH
 _TITLE, _LEGEND = 24, 40
-# For names in scripts that matplotlib's own font lacks.
-_FALLBACK_FONTS = (
-    "Noto Sans CJK JP",
-    "Microsoft YaHei",
-    "Malgun Gothic",
-    "Arial Unicode MS",
-    "Droid Sans Fallback",
-)
 
 
 class NotebookFigure(Figure):
@@ -38,10 +30,8 @@ class NotebookFigure(Figure):
 def figure_of(chart: Chart) -> Figure:
     height = _TITLE + chart.height + _LEGEND
     figure = NotebookFigure((WIDTH / _PIXELS_PER_INCH, height / _PIXELS_PER_INCH), dpi=130)
-    installed = set(font_manager.get_font_names())
-    families = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
     # A name with two dollar signs is a name, not mathematics.
-    text = {"parse_math": False, "fontfamily": families, "fontsize": 0.92 * FONT * _POINTS}
+    text = {"parse_math": False, "fontfamily": font_families(), "fontsize": 0.92 * FONT * _POINTS}
     title = shortened(chart.title, 0.75 * WIDTH)
     figure.suptitle(title, y=1 - 6 / height, **text | {"fontsize": 9})
     for panel, left, top in chart.placed():

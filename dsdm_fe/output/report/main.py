@@ -9,7 +9,7 @@ from dsdm_fe.design.table import Table, table_from_rows
 from dsdm_fe.design.verdict import joint_place, largest, span_place
 from dsdm_fe.output.report import analysis, floors, inputs, load_paths
 from dsdm_fe.output.report.page import Facts, Listing, Page, Picture, Section, write_page
-from dsdm_fe.output.view.picture import overview_png
+from dsdm_fe.output.view.picture import overview
 
 # The table on the first page says what these headlines say.
 _TABULATED = ("Joints: ratio", "Drift:", "Anchors:")
@@ -41,7 +41,7 @@ def report_page(results: Results) -> Page:
         ],
         overview=[
             Facts([("Prepared by, date", ""), ("Checked by, date", "")]),
-            Picture.of_png(overview_png(workings), "The model, with each joint's ratio."),
+            Picture.of_png(*overview(workings)),
         ],
         sections=[
             floors.index_section(results),

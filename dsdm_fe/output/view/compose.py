@@ -5,6 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from dsdm_fe.building.arrays import Bools, Floats, Ints
+from dsdm_fe.design.display import ratio_text
+from dsdm_fe.design.verdict import joint_place
+from dsdm_fe.output.plots.plans import BANDS
 from dsdm_fe.output.view.scene import ColourBar, Label, Scene
 from dsdm_fe.output.view.subjects import MODULI, Request, Subject, choose_subject, chosen_cells
 from dsdm_fe.output.vtk import BEAM, FLOOR, JOINT, MEMBRANE_FORCES, WALL, Grid
@@ -13,7 +16,7 @@ from dsdm_fe.output.wall_shapes import quad_edges
 # By `kind`: floors, walls, beams and columns, joints.
 PLAIN = np.array([[0.91, 0.9, 0.87], [0.62, 0.65, 0.69], [0.33, 0.35, 0.38], [0.5, 0.5, 0.5]])
 OUTLINE, FAILING = (0.25, 0.26, 0.28), (0.84, 0.1, 0.11)
-THIN, MEMBER, THICK, THICKEST = 1.0, 2.0, 3.0, 7.0
+THIN, MEMBER, THICK, THICKEST = 1.0, 2.0, 3.5, 7.0
 # The greatest movement is drawn as about this share of the plan's longer side.
 MOVEMENT_SHARE = 0.04
 
@@ -37,7 +40,8 @@ def compose(grid: Grid, request: Request, name: str = "") -> Scene:
         if subject.show == "ratio":
             failing = coloured & (subject.values > 1)
             widths[coloured], widths[failing], colours[failing] = THICK, THICKEST, FAILING
-            worst = int(np.where(coloured, subject.values, -1.0).argmax())
+            # Rounded as the verdict rounds, so that both name the first of equal joints.
+            worst = int(np.where(coloured, subject.values.round(9), -1.0).argmax())
             label, note = _worst_joint(grid, points, worst, subject.values[worst], failing)
             # Among several levels, the label would seem to belong to the floor that hides it.
             labels += [label] if np.ptp(grid.cell_data["level"][coloured]) == 0 else []
@@ -81,14 +85,18 @@ def _placed(grid: Grid, subject: Subject, request: Request) -> tuple[Floats, lis
 
 
 def _colour_bar(subject: Subject, values: Floats) -> ColourBar:
-    from matplotlib import colormaps
+    from matplotlib import colormaps, colors
 
+    if subject.show == "ratio":
+        # The bands of the report's plans. Sized joints lie too near 1 for a smooth scale.
+        tops = [top for top in BANDS if top <= 1]
+        bands = np.array([colors.to_rgb(BANDS[top].colour) for top in tops])
+        steps = np.searchsorted(tops, np.arange(0.005, 1, 0.01))
+        return ColourBar(subject.label, (0.0, 1.0), bands[steps], (0.0, *tops))
     peak = float(np.abs(values).max()) or 1.0
     # The palest end of a scale is left off, as it would vanish against the floors or the page.
     scale, start, limits = "YlGnBu", 0.08, (0.0, peak)
-    if subject.show == "ratio":
-        start, limits = 0.25, (0.0, 1.0)
-    elif subject.show in MEMBRANE_FORCES:
+    if subject.show in MEMBRANE_FORCES:
         # A few cells at the walls' ends would otherwise take the whole scale.
         peak = float(np.percentile(np.abs(values), 99)) or peak
         scale, start, limits = "RdBu_r", 0.0, (-peak, peak)
@@ -123,15 +131,13 @@ def _worst_joint(
     keys, split = _segment_keys(grid), len(grid.quads)
     level, floor, joint, segment = keys[cell]
     ends = points[grid.lines[(keys[split:] == keys[cell]).all(axis=1)]].reshape(-1, 3)
-    place = (
-        f"joint {joint}{f' segment {segment}' if segment > 1 else ''} of "
-        f'"{grid.legend["floors"][floor - 1]}" at {grid.legend["levels"][level - 1]}'
-    )
+    names = {"level": grid.legend["levels"][level - 1], "floor": grid.legend["floors"][floor - 1]}
+    place, text = joint_place(names | {"joint": joint, "segment": segment}), ratio_text(ratio)
     verdict = "None of these joints fails."
     if count := len(np.unique(keys[failing], axis=0)):
         verdict = f"Joints over 1, drawn thick and red: {count}."
-    label = Label(_along(ends, 0.2), f"{ratio:.3f}{' FAILS' if ratio > 1 else ''}", boxed=True)
-    return label, f"Greatest: {ratio:.3f} at {place}. {verdict}"
+    label = Label(_along(ends, 0.2), f"{text} FAILS" if ratio > 1 else text, boxed=True)
+    return label, f"Greatest: {text} at {place}. {verdict}"
 
 
 def _place_names(grid: Grid, points: Floats, chosen: Bools, subject: Subject) -> Iterator[Label]:
@@ -142,7 +148,7 @@ def _place_names(grid: Grid, points: Floats, chosen: Bools, subject: Subject) ->
     if len(levels) > 1:
         for number in levels:
             nodes = grid.quads[(on_floor & (level == number))[:split]].ravel()
-            corner = nodes[(grid.points[nodes] @ (1.0, 1.0, -1e-3)).argmin()]
+            corner = nodes[(grid.points[nodes] @ (1.0, -1.0, -1e-3)).argmin()]
             yield Label(points[corner], grid.legend["levels"][number - 1], boxed=True)
         return
     if subject.show not in ("building", "ratio"):

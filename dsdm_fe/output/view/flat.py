@@ -15,6 +15,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 
 from dsdm_fe.building.arrays import Ints
+from dsdm_fe.output.plots.fonts import font_families
 from dsdm_fe.output.view.scene import PIXELS, Scene
 
 DPI = 144
@@ -24,14 +25,17 @@ SIZE = (PIXELS[0] / DPI, PIXELS[1] / DPI)
 @contextmanager
 def _plain_style() -> Iterator[None]:
     """Names are drawn as typed, whatever the user's matplotlibrc says."""
-    with style.context(["default", {"text.parse_math": False}]), warnings.catch_warnings():
+    text = {"text.parse_math": False, "font.family": font_families()}
+    with style.context(["default", text]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
-def png(scene: Scene) -> bytes:
+def png(scene: Scene, inches: float = SIZE[0]) -> bytes:
+    """A picture that is meant to be fewer `inches` wide gets larger text and thicker lines."""
     with _plain_style():
-        figure, stream = Figure(SIZE, DPI), io.BytesIO()
+        shrink = inches / SIZE[0]
+        figure, stream = Figure((inches, SIZE[1] * shrink), DPI / shrink), io.BytesIO()
         _draw(figure, scene)
         figure.savefig(stream, format="png", pil_kwargs={"compress_level": 3})
     return stream.getvalue()
@@ -57,12 +61,14 @@ def _draw(figure: Figure, scene: Scene) -> None:
     lines = [part for line in scene.caption for part in textwrap.wrap(line, 110)[:2]]
     for row, line in enumerate(lines):
         figure.text(0.015, 0.98 - 0.033 * row, line, size=11 if row else 13, va="top")
-    axes = figure.add_axes((0.03, 0.03, 0.86 if scene.bar else 0.94, 0.93 - 0.033 * len(lines)))
+    height = 0.95 - 0.033 * len(lines) if lines else 0.99
+    axes = figure.add_axes((0.04, 0.005, 0.86 if scene.bar else 0.94, height))
     _draw_building(axes, scene)
-    _draw_compass(figure.add_axes((0.005, 0.005, 0.08, 0.128)), scene)
+    _draw_compass(figure.add_axes((0.005, 0.005, 0.1, 0.16)), scene)
     if bar := scene.bar:
         shades = ScalarMappable(Normalize(*bar.limits), ListedColormap(bar.colours))
-        figure.colorbar(shades, figure.add_axes((0.91, 0.25, 0.014, 0.5)), label=bar.label)
+        strip = figure.add_axes((0.91, 0.25, 0.014, 0.5))
+        figure.colorbar(shades, strip, label=bar.label, ticks=bar.ticks or None)
 
 
 def _draw_building(axes: Axes, scene: Scene) -> None:

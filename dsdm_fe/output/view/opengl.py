@@ -7,7 +7,6 @@ and with none it opens a window. It exits with 0 only if it did so.
 import pickle
 import sys
 import textwrap
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -61,20 +60,20 @@ def _add_building(plotter: Any, scene: Scene) -> None:
 
 
 def _add_words(plotter: Any, scene: Scene) -> None:
-    import matplotlib
     import pyvista
     from matplotlib.colors import ListedColormap
-    from vtkmodules.vtkCommonCore import VTK_FONT_FILE
+    from vtkmodules.vtkCommonCore import VTK_FONT_FILE, vtkDoubleArray
 
-    # VTK's own font stops at Latin-1.
-    font = str(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf"))
+    from dsdm_fe.output.plots.fonts import font_file
+
     caption = "\n".join(part for line in scene.caption for part in textwrap.wrap(line, 110)[:2])
-    plotter.add_text(caption, font_size=12, color="black", font_file=font)
+    # VTK's own font stops at Latin-1.
+    plotter.add_text(caption, font_size=12, color="black", font_file=font_file(caption))
     plotter.add_axes(color="black", viewport=(0, 0, 0.1, 0.16))
     for label in scene.labels:
         actor = pyvista.Label(label.text, position=label.point, size=20 if label.boxed else 15)
         style = actor.prop
-        style.set_font_file(font)
+        style.set_font_file(font_file(label.text))
         style.color, style.show_frame, style.frame_color = "black", label.boxed, "gray"
         style.background_color, style.background_opacity = "white", 1.0
         style.justification_horizontal = style.justification_vertical = "center"
@@ -96,7 +95,12 @@ def _add_words(plotter: Any, scene: Scene) -> None:
             label_font_size=18,
         )
         legend.GetTitleTextProperty().SetFontFamily(VTK_FONT_FILE)
-        legend.GetTitleTextProperty().SetFontFile(font)
+        legend.GetTitleTextProperty().SetFontFile(font_file(bar.label))
+        ticks = vtkDoubleArray()
+        for tick in bar.ticks:
+            ticks.InsertNextValue(tick)
+        legend.SetCustomLabels(ticks)
+        legend.SetUseCustomLabels(bool(bar.ticks))
 
 
 def _aim(plotter: Any, scene: Scene) -> None:

@@ -10,6 +10,8 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from dsdm_fe.design.results import Workings
 from dsdm_fe.output.view.compose import compose
 from dsdm_fe.output.view.scene import Scene
@@ -20,18 +22,24 @@ from dsdm_fe.output.vtk import results_grid
 CHILD = (sys.executable, "-P", "-m", "dsdm_fe.output.view.opengl")
 PATIENCE = 60.0
 """Seconds that a graphics driver is given for one picture."""
+REPORT_INCHES = 8.5
 
 
-def overview_png(workings: Workings) -> bytes:
-    """The report's picture: the building, with each joint coloured by its ratio.
+def overview(workings: Workings) -> tuple[bytes, str]:
+    """The report's picture, with each joint coloured by its ratio, as a PNG and its caption.
 
     It is always matplotlib's. Starting VTK takes longer than all the rest of this picture, and a
     report should look the same on every machine.
     """
     from dsdm_fe.output.view import flat
 
-    scene = compose(results_grid(workings), Request())
-    return flat.png(replace(scene, caption=scene.caption[1:]))
+    grid = results_grid(workings)
+    *plan, height = np.ptp(grid.points, axis=0)
+    # A low building is drawn taller, to see between its floors.
+    most = 3 if len(grid.legend["levels"]) > 1 else 1
+    scene = compose(grid, Request(stretch=min(max(int(0.4 * max(plan) / height), 1), most)))
+    title, *notes = scene.caption
+    return flat.png(replace(scene, caption=()), REPORT_INCHES), " ".join([f"{title}.", *notes])
 
 
 def opengl_png(scene: Scene) -> bytes | None:

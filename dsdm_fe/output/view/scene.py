@@ -23,10 +23,13 @@ class ColourBar:
     limits: tuple[float, float]
     colours: Floats
     """(steps, 3) RGB, from the lower limit to the upper."""
+    ticks: tuple[float, ...] = ()
+    """Where the colour changes, if it does so in bands."""
 
     def colours_of(self, values: Floats) -> Floats:
-        steps = np.interp(values, self.limits, (0, len(self.colours) - 1))
-        return np.asarray(self.colours[steps.round().astype(np.intp)])
+        """A value on the border of two steps takes the lower."""
+        borders = np.linspace(*self.limits, len(self.colours) + 1)[1:-1]
+        return np.asarray(self.colours[np.searchsorted(borders, values)])
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,32 @@
+"""Fonts for names in scripts that matplotlib's own font lacks."""
+
+from matplotlib import font_manager
+
+_OWN = "DejaVu Sans"
+# Those that Linux, Windows and macOS usually have for Chinese, Japanese and Korean.
+_FALLBACKS = (
+    "Noto Sans CJK JP",
+    "WenQuanYi Micro Hei",
+    "WenQuanYi Zen Hei",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+    "Arial Unicode MS",
+    "Droid Sans Fallback",
+)
+
+
+def font_families() -> list[str]:
+    """Those that are installed. matplotlib takes each character from the first that has it."""
+    installed = set(font_manager.get_font_names())
+    return [_OWN, *(name for name in _FALLBACKS if name in installed)]
+
+
+def font_file(text: str) -> str:
+    """For VTK, which takes only one font: the first of those that lack the fewest characters."""
+
+    def lacking(path: str) -> int:
+        font = font_manager.get_font(path)
+        return sum(not font.get_char_index(ord(character)) for character in set(text) - {"\n"})
+
+    wanted = (font_manager.FontProperties(family=[name]) for name in font_families())
+    return min((str(font_manager.findfont(one)) for one in wanted), key=lacking)
