@@ -4,6 +4,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from dsdm_fe.output.plots.fonts import font_families
+
 WIDTH = 7.2
 INK, GREY, BLUE, RED, ORANGE = "#1b2430", "#a9b2bd", "#1f4e79", "#b3141c", "#d98200"
 SMALL = 7.5
@@ -21,7 +23,7 @@ def new_figure(rows: int, columns: int, height: float) -> tuple[Figure, list[Any
 
 
 def label(axes: Any, title: str, x: str, y: str) -> None:
-    axes.set_title(title, fontsize=9, loc="left", parse_math=False)
+    axes.set_title(title, fontsize=9, loc="left", parse_math=False, fontfamily=font_families())
     axes.set_xlabel(x, fontsize=8)
     axes.set_ylabel(y, fontsize=8)
 

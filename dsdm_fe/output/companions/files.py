@@ -28,6 +28,7 @@ class Contents:
     pictures: Mapping[str, "Figure"]
     """Those of the report's figures that are also saved, by file name."""
     summary: Sequence[Block] = ()
+    overview: Sequence[Block] = ()
     has_checks: bool = True
 
 
@@ -74,6 +75,7 @@ def write_outcome(
             sections=report.sections,
             input_hash=str(heading["input_sha256"]),
             summary=report.summary,
+            overview=report.overview,
         )
         write_page(page, scratch / "report.html")
         for name, figure in report.pictures.items():

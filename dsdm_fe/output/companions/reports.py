@@ -10,6 +10,7 @@ from dsdm_fe.design.table import Column, Table
 from dsdm_fe.output.companions.connector_entry import connector_entry
 from dsdm_fe.output.companions.files import Contents, write_outcome
 from dsdm_fe.output.report.page import Block, Listing, Picture, Section, Steps
+from dsdm_fe.output.report.selection import greatest_first
 
 _TESTS_TO_A_SHEET = 4
 _MOST_ROWS = 25
@@ -46,7 +47,7 @@ def write_qualification(results: Qualification, folder: Path, source: Path, repo
 
 def write_roof(results: RoofResults, folder: Path, source: Path, report: bool) -> None:
     def listings(**captions: str) -> list[Block]:
-        return [Listing(results.tables[name], caption) for name, caption in captions.items()]
+        return [_with_symbols(results.tables[name], caption) for name, caption in captions.items()]
 
     def contents() -> Contents:
         from dsdm_fe.output.companions.roof_figures import nailing_plan, span_diagrams
@@ -77,7 +78,7 @@ def write_roof(results: RoofResults, folder: Path, source: Path, report: bool) -
         model = listings(membrane="At midspan", membrane_cuts="Cuts, from a support")
         return Contents(
             subtitle="Rigid walls and a flexible roof, by FEMA P-1026 (2015)",
-            summary=[plan],
+            overview=[plan],
             sections=[
                 Section("Scope and coefficients", coefficients),
                 Section("The roof", [*diagrams, *roof]),
@@ -94,7 +95,7 @@ def write_roof(results: RoofResults, folder: Path, source: Path, report: bool) -
 
 def write_stringers(results: StringerResults, folder: Path, source: Path, report: bool) -> None:
     def greatest(name: str, column: str, caption: str) -> Listing:
-        return Listing(_falling(results.tables[name], column), caption, most=_MOST_ROWS)
+        return Listing(greatest_first(results.tables[name], column), caption, most=_MOST_ROWS)
 
     def contents() -> Contents:
         from dsdm_fe.output.companions.stringer_figures import comparison_figure, plan_figure
@@ -126,17 +127,13 @@ def write_stringers(results: StringerResults, folder: Path, source: Path, report
     write_outcome(results, folder, source, contents if report else None, pictures=pictures)
 
 
+def _with_symbols(table: Table, caption: str) -> Listing:
+    """Symbols such as D_M keep their underscore, as the assumptions write them."""
+    return Listing(table, caption, {c.name: c.name * (c.name[1:2] == "_") for c in table.columns})
+
+
 def _cell_by_cell(table: Table) -> Table:
     """As text, for a table whose rows are in different units and so need their own decimals."""
     return Table(
         tuple(Column(c.name, c.unit, tuple(map(cell_text, c.values))) for c in table.columns)
-    )
-
-
-def _falling(table: Table, name: str) -> Table:
-    """The rows in falling order of one column's size. Those equal but for rounding keep theirs."""
-    values = table[name]
-    order = sorted(range(len(table)), key=lambda row: -round(abs(values[row]), 6))
-    return Table(
-        tuple(Column(c.name, c.unit, tuple(c.values[i] for i in order)) for c in table.columns)
     )

@@ -12,6 +12,7 @@ from dsdm_fe.building.units import DETAIL, FORCE, PLAN
 from dsdm_fe.design.companions.rwfd import RoofResults
 from dsdm_fe.output.companions import drawing
 from dsdm_fe.output.companions.drawing import BLUE, GREY, INK, RED, SMALL, label, new_figure
+from dsdm_fe.output.plots.fonts import font_families
 
 
 def nailing_plan(results: RoofResults) -> Figure:
@@ -48,7 +49,8 @@ def nailing_plan(results: RoofResults) -> Figure:
     label(axes, "Nailing zones of the alternate design", f"x [{unit}]", f"y [{unit}]")
     names = [f"{n.name}: {UNIT_SHEAR.text(n.allowable, units)}".replace("$", r"\$") for n in used]
     keys = [Patch(color=colours[nailing]) for nailing in used]
-    figure.legend(keys, names, loc="outside lower center", ncols=6, fontsize=SMALL, frameon=False)
+    font = {"family": font_families(), "size": SMALL}
+    figure.legend(keys, names, loc="outside lower center", ncols=6, prop=font, frameon=False)
     return figure
 
 
