@@ -9,7 +9,7 @@ from functools import cache
 import pytest
 from report_models import CLIMBER, DOLLARS, FOREIGN, FORMULA, SCRIPT, VARIANTS, variant
 from report_reader import Document, calculate, number
-from shipped import DATA, shipped_results
+from shipped import DATA, MODELS, shipped_results
 
 import dsdm_fe
 from dsdm_fe.design.display import column_texts, ratio_text
@@ -186,6 +186,14 @@ def test_a_failing_span_governs_before_a_worse_one_that_needs_no_check():
     results = dataclasses.replace(results, tables={**results.tables, "drift": drift})
     rows = Document(page_html(report_page(results))).rows
     assert next(row[3:] for row in rows if row[0] == "Drift") == ["1.500", "✗ FAIL"]
+
+
+def test_a_large_sum_in_the_design_forces_is_written_out():
+    changes = {"seismic.procedure": None, "levels.1.force": None}
+    changes["levels.1.weight"] = "125000 kip"
+    building = dsdm_fe.with_changes(dsdm_fe.load(MODELS / "single_bay.toml"), changes)
+    formulas = dsdm_fe.run(building).tables["design_force_steps"]["formula"]
+    assert any(formula.endswith("·125000·12^1/1500000") for formula in formulas)
 
 
 def test_a_ratio_that_fails_never_reads_as_one():

@@ -138,8 +138,9 @@ def lateral_forces(building: Building, axis: Axis, T: float, sheet: Worksheet) -
     k = sheet.record("k", formula, distribution_exponent(T), source)
     Fx = vertical_distribution(V, wx, hx, k)
     w, h = wx / FORCE.size(sheet.units), hx / PLAN.size(sheet.units)
+    total = np.format_float_positional(np.sum(w * h**k), 5, fractional=False, trim="-")
     for x, level in enumerate(building.levels):
-        numbers = f"{sheet.text(V, FORCE)}·{w[x]:.5g}·{h[x]:.4g}^{k:.4g}/{np.sum(w * h**k):.5g}"
+        numbers = f"{sheet.text(V, FORCE)}·{w[x]:.7g}·{h[x]:.5g}^{k:.6g}/{total}"
         formula = f"V·wx·hx^k/Σwi·hi^k = {numbers}"
         sheet.record(f"Fx ({level.name})", formula, Fx[x], source, FORCE)
     return LateralForces(T, Cs, Fx)
