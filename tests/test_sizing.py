@@ -130,8 +130,13 @@ def test_joints_with_no_steel_in_common_are_sized_one_by_one():
     Mn = np.array([strength.Mn[0] for strength in table])
     assert Mn.argmax() < len(counts) - 1
     demand = static(V=[0, 0.85 * table[-1].Vn[0] * 0.999], M=[0.9 * Mn.max() / 12 * 0.999, 0])
-    schedule = Sizer(layout).size(demand, FACTORS)
+    sizer = Sizer(layout)
+    schedule = sizer.size(demand, FACTORS)
     assert schedule.connector_count.tolist() == [counts[Mn.argmax()], 11]
+    (advice,) = sizer.advice(demand, FACTORS, schedule)
+    assert '"bay"' in advice and "one by one" in advice
+    unloaded = static(V=[0, 0])
+    assert not sizer.advice(unloaded, FACTORS, sizer.size(unloaded, FACTORS))
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -22,6 +22,7 @@ from dsdm_fe.provisions.interaction import Demand
 OPEN_SIZE = OPEN_STEEL.replace('size = "#6", ', "")
 # Three chords, and 7 or 8 connectors in a 60 ft joint.
 FEW = "min_bars = 1\nmax_bars = 3\nmin_spacing = 7.5\nmax_spacing = 8.75\n"
+TWO_SIZES = FEW.replace("max_bars = 3", 'max_bars = %d\nbar_sizes = ["#5", "%s"]')
 LANDING = floor_table(1, name="landing", start=72)
 STATED = 'chord = { size = "#6", count = %d }'
 
@@ -31,10 +32,11 @@ FLOORS = {
     "short": {"units": 3},
     "dear connectors": {"units": 7, "sizing": FEW + "connector_price = 70\n"},
     "target": {"units": 7, "sizing": FEW + "target = 0.9\n"},
-    "open size": {
+    "one size": {"units": 5, "steel": OPEN_SIZE, "sizing": TWO_SIZES % (3, "#6")},
+    "mixed sizes": {
         "units": 6,
         "steel": OPEN_SIZE,
-        "sizing": FEW.replace("max_bars = 3", 'max_bars = 2\nbar_sizes = ["#5", "#8"]'),
+        "sizing": TWO_SIZES % (2, "#8") + "one_bar_size = false\n",
     },
     "topped": {
         "units": 5,
@@ -92,6 +94,9 @@ class EverySchedule:
             for joint in sorted({s.joint for s in segments})
         ]
         self.picks = self.picks[self.keeps_zones(joints, rules.zone)]
+        if rules.one_bar_size:
+            sizes = self.lookup(lambda _, steel: steel[0].area)
+            self.picks = self.picks[(sizes == sizes[:, :1]).all(axis=1)]
         self.picks = self.picks[~self.dips(joints, rules.no_dip)]
         self.costs = self.lookup(lambda i, steel: price(segments[i], steel, rules)).sum(axis=1)
         most = max(map(len, self.options))

@@ -122,6 +122,8 @@ class Sizing(Entry):
         default=tuple(read_bar(size) for size in ("#5", "#6", "#7", "#8")), min_length=1
     )
     """Sizes allowed where a chord states none."""
+    one_bar_size: bool = True
+    """Whether those chords keep one size along a floor."""
     min_bars: Count = 2
     """Fewest bars in a chord."""
     max_bars: Count = 40

@@ -1,7 +1,7 @@
 """Chooses the steel that the model leaves open: the cheapest that passes and keeps every rule."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from operator import attrgetter
 
 import numpy as np
 
@@ -9,14 +9,14 @@ from dsdm_fe.building.arrays import Floats, Ints
 from dsdm_fe.building.errors import InputError
 from dsdm_fe.building.layout import Layout
 from dsdm_fe.design.chains import find_chains
-from dsdm_fe.design.choices import Choices, first_at_least, tabulate
-from dsdm_fe.design.forms import Form, segment_forms
+from dsdm_fe.design.choices import first_at_least
+from dsdm_fe.design.forms import segment_forms
 from dsdm_fe.design.joints import joint_properties, steel_problems
-from dsdm_fe.design.needs import least_ratio_option, passing_rungs, worst_ratios
+from dsdm_fe.design.needs import passing_rungs
+from dsdm_fe.design.palette import Palette
 from dsdm_fe.design.quantities import segment_quantities
-from dsdm_fe.design.schedule import AREA_DECIMALS, Schedule
+from dsdm_fe.design.schedule import AREA_DECIMALS, Schedule, SegmentSteel
 from dsdm_fe.design.sizing_advice import shortfall_advice
-from dsdm_fe.design.zoning import ChainSizer
 from dsdm_fe.provisions.interaction import Demand, Factors
 
 
@@ -27,19 +27,21 @@ class Sizer:
         if problems := steel_problems(layout):
             raise InputError(*problems)
         self.layout = layout
-        self._rules = layout.building.sizing
-        self._forms = segment_forms(layout)
-        self._segments_of: dict[Form, list[int]] = defaultdict(list)
-        for index, form in enumerate(self._forms):
-            self._segments_of[form].append(index)
-        choices = {form: tabulate(form, layout.building) for form in self._segments_of}
-        self._choices = [choices[form] for form in self._forms]
-        chains, self._notes = find_chains(layout, self._forms)
-        self._chains = [ChainSizer(chain, choices, self._rules) for chain in chains]
+        self._rules = rules = layout.building.sizing
+        self._forms = forms = segment_forms(layout)
+        chains, self._notes = find_chains(layout, forms)
+        self._palettes = [Palette(layout.building, forms, chains, None)]
+        self._choices = self._palettes[0].choices
+        if rules.one_bar_size and any(form.steel.chord_size is None for form in forms):
+            # Of equal offers the first wins, which then has the fewest bars.
+            sizes = sorted(rules.bar_sizes, key=attrgetter("area"), reverse=True)
+            self._palettes = [Palette(layout.building, forms, chains, size) for size in sizes]
+        self._sized_alone: dict[Schedule, list[int]] = {}
+        """For a schedule that breaks the rules, a segment of each chain in which it does."""
 
     @property
     def has_open_steel(self) -> bool:
-        return any(form.is_open for form in self._segments_of)
+        return any(form.is_open for form in self._forms)
 
     def size(self, demand: Demand, factors: Factors, at_least: Schedule | None = None) -> Schedule:
         """The schedule of least cost for a demand on `layout.segments`.
@@ -49,28 +51,16 @@ class Sizer:
         sized as if it carried nothing. Raises ValueError if a force is not finite.
         """
         self._refuse_unfit(demand)
-        rungs: dict[int, Ints] = {}
-        beyond_help: dict[int, int] = {}
-        for form, segments in self._segments_of.items():
-            choices = self._choices[segments[0]]
-            if not form.is_open:
-                rungs.update(dict.fromkeys(segments, choices.bottoms))
-                continue
-            lowest = _lowest_rungs(choices, segments, at_least)
-            passing = passing_rungs(choices, demand.take(segments), factors, self._rules.target)
-            needed = np.maximum(passing, lowest)
-            for row in np.flatnonzero(needed.min(axis=1) == choices.none).tolist():
-                ratios = worst_ratios(choices, demand.covariance[segments[row]], factors)
-                beyond_help[segments[row]] = least_ratio_option(choices, ratios, lowest[row])
-                needed[row] = choices.bottoms
-            rungs.update(zip(segments, needed, strict=True))
-
-        options: dict[int, int] = {}
-        for chain in self._chains:
-            options.update(chain.size(rungs) or self._each_alone(chain, rungs))
-        options.update(beyond_help)
+        offers = (palette.offers(demand, factors, at_least) for palette in self._palettes)
+        best = [min(rivals, key=attrgetter("rank")) for rivals in zip(*offers, strict=True)]
+        chosen: dict[int, SegmentSteel] = {}
+        for offer in best:
+            chosen |= offer.steel
         # A segment outside every chain has its stated steel as its one option.
-        return Schedule.of(c.steel(options.get(i, 0)) for i, c in enumerate(self._choices))
+        schedule = Schedule.of(chosen.get(i) or c.steel(0) for i, c in enumerate(self._choices))
+        if alone := [min(offer.steel) for offer in best if offer.breaks_rules]:
+            self._sized_alone[schedule] = alone
+        return schedule
 
     def stiffened(
         self,
@@ -121,6 +111,7 @@ class Sizer:
         ]
         return [
             *self._notes,
+            *self._broken_rules(schedule),
             *shortfall_advice(self.layout, self._forms, short, demand, factors, strength),
         ]
 
@@ -129,27 +120,19 @@ class Sizer:
         passing = passing_rungs(choices, demand.take([index]), factors, self._rules.target)
         return bool(passing.min() < choices.none)
 
-    def _each_alone(self, chain: ChainSizer, rungs: dict[int, Ints]) -> Iterator[tuple[int, int]]:
-        """More steel can lower Mn, so joints that each pass may have no steel in common."""
-        for band in chain.chain.bands:
-            for index in band.segments.ravel().tolist():
-                yield index, int(rungs[index][self._choices[index].cost[rungs[index]].argmin()])
+    def _broken_rules(self, schedule: Schedule) -> Iterator[str]:
+        for index in self._sized_alone.get(schedule, ()):
+            yield (
+                f"No schedule of {self.layout.slab_name(self.layout.segments[index].slab)} both "
+                "passes and keeps the rules for zones, dips, symmetry and shared levels, so its "
+                "joints are sized one by one without them; allow more steel, or relax those rules."
+            )
 
     def _refuse_unfit(self, demand: Demand) -> None:
         if (items := len(demand.covariance)) != len(self._forms):
             raise ValueError(f"the demand has {items} items for {len(self._forms)} segments")
         if not np.isfinite(demand.covariance).all():
             raise ValueError("the demand holds a force that is not finite")
-
-
-def _lowest_rungs(choices: Choices, segments: list[int], at_least: Schedule | None) -> Ints:
-    if at_least is None:
-        return np.broadcast_to(choices.bottoms, (len(segments), len(choices.bottoms)))
-    return choices.lowest_rungs(
-        at_least.chord_area[segments],
-        at_least.connector_count[segments],
-        at_least.mesh_area[segments],
-    )
 
 
 def _step_up(allowed: Floats | Ints, present: float, factor: float) -> int | None:

@@ -1,0 +1,116 @@
+"""The cheapest steel of every chain, with the open chords all of one bar size or of any."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dsdm_fe.building.arrays import Ints
+from dsdm_fe.building.bars import Bar
+from dsdm_fe.building.schema import Building
+from dsdm_fe.design.chains import Chain
+from dsdm_fe.design.choices import Choices, tabulate
+from dsdm_fe.design.forms import Form
+from dsdm_fe.design.needs import least_ratio_option, passing_rungs, worst_ratios
+from dsdm_fe.design.schedule import AREA_DECIMALS, Schedule, SegmentSteel
+from dsdm_fe.design.zoning import ChainSizer
+from dsdm_fe.provisions.interaction import Demand, Factors
+
+
+@dataclass(frozen=True)
+class Offer:
+    """Steel for the segments of one chain."""
+
+    steel: Mapping[int, SegmentSteel]
+    excess: float
+    """The sum of the ratios' excesses over the target."""
+    missing_area: float
+    """The chord area by which this size falls short of the least that was asked for."""
+    breaks_rules: bool
+    cost: float
+
+    @property
+    def rank(self) -> tuple[float, float, bool, float]:
+        """Lower is better."""
+        return self.excess, self.missing_area, self.breaks_rules, self.cost
+
+
+class Palette:
+    """Chords that state no size take `size`, or any allowed size if that is None."""
+
+    def __init__(
+        self, building: Building, forms: Sequence[Form], chains: Sequence[Chain], size: Bar | None
+    ) -> None:
+        self._target = building.sizing.target
+        self._segments_of: dict[Form, list[int]] = {}
+        for index, form in enumerate(forms):
+            self._segments_of.setdefault(form, []).append(index)
+        choices = {form: tabulate(_with_size(form, size), building) for form in self._segments_of}
+        self.choices = [choices[form] for form in forms]
+        self._sizers = [ChainSizer(chain, choices, building.sizing) for chain in chains]
+
+    def offers(self, demand: Demand, factors: Factors, least: Schedule | None) -> Iterator[Offer]:
+        """One for each chain."""
+        rungs, beyond_help = self._needs(demand, factors, least)
+        for sizer in self._sizers:
+            zoned = sizer.size(rungs)
+            options = zoned or self._each_alone(sizer.chain, rungs)
+            short = {index: beyond_help[index] for index in options.keys() & beyond_help.keys()}
+            options |= {index: option for index, (option, _) in short.items()}
+            steel = {index: self.choices[index].steel(option) for index, option in options.items()}
+            yield Offer(
+                steel=steel,
+                excess=round(sum(excess for _, excess in short.values()), 9),
+                missing_area=_missing_area(steel, least),
+                breaks_rules=zoned is None,
+                cost=sum(self.choices[index].cost[option] for index, option in options.items()),
+            )
+
+    def _needs(
+        self, demand: Demand, factors: Factors, least: Schedule | None
+    ) -> tuple[dict[int, Ints], dict[int, tuple[int, float]]]:
+        """Each segment's first rungs that will do; and where none will, its best and its excess."""
+        rungs: dict[int, Ints] = {}
+        beyond_help: dict[int, tuple[int, float]] = {}
+        for form, segments in self._segments_of.items():
+            choices = self.choices[segments[0]]
+            if not form.is_open:
+                rungs.update(dict.fromkeys(segments, choices.bottoms))
+                continue
+            lowest = _lowest_rungs(choices, segments, least)
+            passing = passing_rungs(choices, demand.take(segments), factors, self._target)
+            needed = np.maximum(passing, lowest)
+            for row in np.flatnonzero(needed.min(axis=1) == choices.none).tolist():
+                ratios = worst_ratios(choices, demand.covariance[segments[row]], factors)
+                option = least_ratio_option(choices, ratios, lowest[row])
+                beyond_help[segments[row]] = option, float(ratios[option]) - self._target
+                needed[row] = choices.bottoms
+            rungs.update(zip(segments, needed, strict=True))
+        return rungs, beyond_help
+
+    def _each_alone(self, chain: Chain, rungs: Mapping[int, Ints]) -> dict[int, int]:
+        """More steel can lower Mn, so joints that each pass may have no steel in common."""
+        return {
+            index: int(rungs[index][self.choices[index].cost[rungs[index]].argmin()])
+            for band in chain.bands
+            for index in band.segments.ravel().tolist()
+        }
+
+
+def _with_size(form: Form, size: Bar | None) -> Form:
+    return replace(form, steel=replace(form.steel, chord_size=form.steel.chord_size or size))
+
+
+def _lowest_rungs(choices: Choices, segments: list[int], least: Schedule | None) -> Ints:
+    if least is None:
+        return np.broadcast_to(choices.bottoms, (len(segments), len(choices.bottoms)))
+    return choices.lowest_rungs(
+        least.chord_area[segments], least.connector_count[segments], least.mesh_area[segments]
+    )
+
+
+def _missing_area(steel: Mapping[int, SegmentSteel], least: Schedule | None) -> float:
+    if least is None:
+        return 0.0
+    lacks = least.chord_area[list(steel)] - [size.area * bars for size, bars, *_ in steel.values()]
+    return float(lacks.round(AREA_DECIMALS).clip(0).sum())
