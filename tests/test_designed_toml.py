@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from sizing_models import FACTORS, OPEN_STEEL, TOPPED_STEEL, entry, floor_table, layout_of, model
 
+import dsdm_fe
 from dsdm_fe.design.sizing import Sizer
 from dsdm_fe.output.designed import designed_toml
 from dsdm_fe.provisions.interaction import Demand
@@ -75,3 +76,33 @@ def test_equal_steel_makes_one_entry():
     text = designed_toml(layout, schedule)
     assert text.count("[[floors.reinforcement]]") == 2
     assert "]]\njoints = [1, 2, 3]\nchord = { count = 2 }\nconnectors = { count = 7 }\n" in text
+
+
+@pytest.mark.parametrize(
+    ("top", "end", "west"),
+    [
+        ("anchors = [ # none yet\n]", "", None),
+        ('anchors = [{ names = ["West"], count = 30 }] # mine', "", 30),
+        ("", '[[anchors]]\nnames = ["West"]\ncount = 30 # mine', 30),
+    ],
+)
+def test_anchors_are_added_in_the_style_of_those_that_stand(top, end, west, tmp_path):
+    text = top + model(3, rest=entry("joints = [2]", "chord = { count = 9 }") + end).rstrip()
+    first = dsdm_fe.run(dsdm_fe.loads(text.replace('"East"', "'É \"1\" # ]'")))
+    dsdm_fe.write(first, tmp_path, report=False)
+    anchors = dsdm_fe.run(dsdm_fe.load(tmp_path / "designed.toml")).tables["anchors"]
+    assert not any(anchors["sized"])
+    assert anchors["count"] == first.tables["anchors"]["count"]
+    assert west in (None, anchors["count"][0])
+
+
+def test_in_its_own_folder_the_designed_file_runs_only_while_nothing_is_open(tmp_path):
+    path = tmp_path / "designed.toml"
+    dsdm_fe.write(dsdm_fe.run(dsdm_fe.loads(model(3))), tmp_path, report=False)
+    designed = path.read_text(encoding="utf-8")
+    dsdm_fe.write(dsdm_fe.run(dsdm_fe.load(path), method="spectrum"), tmp_path, report=False)
+    assert path.read_text(encoding="utf-8") == designed
+    path.write_text(model(3), encoding="utf-8")
+    with pytest.raises(dsdm_fe.InputError, match="written over the model"):
+        dsdm_fe.write(dsdm_fe.run(dsdm_fe.load(path)), tmp_path, report=False)
+    assert path.read_text(encoding="utf-8") == model(3)

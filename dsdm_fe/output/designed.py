@@ -3,36 +3,51 @@
 import json
 import re
 from collections import Counter, defaultdict
+from operator import itemgetter
 
 from dsdm_fe.building.layout import Layout, Steel
 from dsdm_fe.building.reading import self_contained_source
 from dsdm_fe.building.schema_floors import Floor
 from dsdm_fe.building.units import AREA, UnitSystem
 from dsdm_fe.design.schedule import Schedule, SegmentSteel
-from dsdm_fe.output.toml_places import Places, find_places
+from dsdm_fe.design.table import Table
+from dsdm_fe.output.toml_places import Path, Places, find_places
 
-_COMMENT = "# Chosen by dsdm-fe. Delete these entries to have the steel sized again."
+_COMMENT = "# Chosen by dsdm-fe. Delete these entries to have them sized again."
 _GAP = re.compile(r"(?:\s|,|#.*)*")
 
 Entry = list[str]
-"""The `key = value` pairs of one reinforcement entry."""
+"""The `key = value` pairs of one entry."""
 
 
-def designed_toml(layout: Layout, schedule: Schedule) -> str:
-    """The building's source with reinforcement entries added, which leave no joint steel open."""
+def designed_toml(layout: Layout, schedule: Schedule, anchors: Table | None = None) -> str:
+    """The building's source with entries added, which leave no joint steel or `anchors` open."""
     text = self_contained_source(layout.building)
     places = find_places(text)
     edits = [
-        _edit(text, places, index, entries)
+        _edit(text, places, ("floors", index, "reinforcement"), entries)
         for index, floor in enumerate(layout.building.floors)
-        if (entries := _entries(layout, schedule, floor))
+        if (entries := _steel_entries(layout, schedule, floor))
     ]
-    for offset, addition in sorted((pair for edit in edits for pair in edit.items()), reverse=True):
+    if anchors and (entries := _anchor_entries(anchors)):
+        edits.append(_edit(text, places, ("anchors",), entries))
+    insertions = sorted((pair for edit in edits for pair in edit.items()), key=itemgetter(0))
+    for offset, addition in reversed(insertions):
         text = text[:offset] + addition + text[offset:]
     return text
 
 
-def _entries(layout: Layout, schedule: Schedule, floor: Floor) -> list[Entry]:
+def _anchor_entries(anchors: Table) -> list[Entry]:
+    names: dict[tuple[str, int], list[str]] = defaultdict(list)
+    for row in anchors.where(sized=True):
+        names[row["level"], row["count"]].append(row["name"])
+    return [
+        [f"names = {_written(group)}", f"levels = {_written([level])}", f"count = {count}"]
+        for (level, count), group in names.items()
+    ]
+
+
+def _steel_entries(layout: Layout, schedule: Schedule, floor: Floor) -> list[Entry]:
     """One entry for each steel and set of joints, over all the levels that have them."""
     segments = {
         index: segment
@@ -80,16 +95,19 @@ def _written(value: str | list[str]) -> str:
     return json.dumps(value, ensure_ascii=False)  # JSON's strings are TOML's too
 
 
-def _edit(text: str, places: Places, floor: int, entries: list[Entry]) -> dict[int, str]:
+def _edit(text: str, places: Places, array: Path, entries: list[Entry]) -> dict[int, str]:
     """What to insert at which offsets, to add the entries in the style of those that stand."""
-    last = places.inline_ends.get(("floors", floor, "reinforcement"))
+    last = places.inline_ends.get(array)
     if last is None:
-        tables = "\n\n".join("\n".join(["[[floors.reinforcement]]", *entry]) for entry in entries)
-        return {places.section_ends["floors", floor]: f"\n\n{_COMMENT}\n{tables}"}
+        header = f"[[{'.'.join(key for key in array if isinstance(key, str))}]]"
+        tables = "\n\n".join("\n".join([header, *entry]) for entry in entries)
+        end = places.section_ends[array[:-1]] if array[:-1] else len(text.removesuffix("\n"))
+        return {end: f"\n\n{_COMMENT}\n{tables}"}
     # Between the last entry and the closing bracket there may be a comma and comments.
     tail = _GAP.findall(text, last)[0]
     lines = f"\n  {_COMMENT}" + "".join(f"\n  {{ {', '.join(entry)} }}," for entry in entries)
-    edit = {last: "" if "," in re.sub("#.*", "", tail) else ","}
+    needs_comma = text[last - 1] != "[" and "," not in re.sub("#.*", "", tail)
+    edit = {last: "," * needs_comma}
     end = last + len(tail.rstrip())
     edit[end] = edit.get(end, "") + lines + ("" if "\n" in tail[end - last :] else "\n")
     return edit
