@@ -17,6 +17,7 @@ from study_models import BAY, OPEN_BAY, bay, command, csv_rows, saved
 
 import dsdm_fe
 from dsdm_fe.cli.vary import read_vary
+from dsdm_fe.design.sweep_grid import check_keys
 from dsdm_fe.design.sweep_journal import FILE_NAME
 from dsdm_fe.design.sweep_pool import WorkerPool
 from dsdm_fe.design.sweep_variant import measure
@@ -77,6 +78,9 @@ def test_values_are_read_as_typed(text, values):
         (["concrete.fc=4,5; seismic.Ie=1"], "2 and 1 values"),
         (["concrete.fc=4", "concrete.fc=5"], "varied twice"),
         (["concrete.fc=4; seismic.Ie=1", "concrete.fc=5"], "varied twice"),
+        (["walls.West.thickness=8,10", "walls.*.thickness=12,14"], "would have no effect"),
+        (["walls.1.to=[0, 50]; walls.West.to=[0, 40]"], "would have no effect"),
+        (["concrete.fc=4,5", "Concrete.FC=6"], "would have no effect"),
         (["seismic.opton=EDO"], 'write "option"'),
         (["concrete.fc=1:1e12:1"], "1,000,000,000,000 variants"),
         (["concrete.fc=1:101:1", "seismic.Ie=1:100:1"], "10,100 variants"),
@@ -96,6 +100,12 @@ def test_a_bad_option_is_refused_before_any_work(tmp_path, capsys, options, word
 def test_python_refuses_what_cannot_be_swept(vary):
     with pytest.raises(dsdm_fe.InputError):
         swept(bay(), vary)
+
+
+def test_a_narrower_key_may_follow_a_wider_one():
+    wider = {"walls.*.thickness": 10, "analysis.start": None, "walls.*.cracking": {"shear": 0.5}}
+    narrower = {"walls.West.thickness": 8, "analysis.start.E": 0.2, "walls.*.cracking.flexure": 1}
+    check_keys(BAY, wider | narrower)
 
 
 def test_the_table_follows_statics_and_the_weight_of_the_bars():

@@ -7,13 +7,12 @@ from os import PathLike
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
-from dsdm_fe.building.changes import changed_source
 from dsdm_fe.building.errors import DsdmError
 from dsdm_fe.building.reading import self_contained_source, with_changes
 from dsdm_fe.building.schema import Building
 from dsdm_fe.building.version import VERSION
 from dsdm_fe.design.loop import Progress
-from dsdm_fe.design.sweep_grid import Vary, dimensions_of, variants_of
+from dsdm_fe.design.sweep_grid import Vary, check_keys, dimensions_of, variants_of
 from dsdm_fe.design.sweep_journal import Journal
 from dsdm_fe.design.sweep_pool import WorkerPool, unexpected
 from dsdm_fe.design.sweep_results import SweepResults, sweep_results
@@ -38,11 +37,11 @@ def sweep(
     `resume` names a folder in which each variant is saved as it finishes, and found again.
 
     A variant that cannot be run is recorded as an error. Raises InputError, before any work, for
-    an unknown key, too many variants, or a folder that cannot be written.
+    an unknown or overridden key, too many variants, or a folder that cannot be written.
     """
     dimensions = dimensions_of(vary)
     variants = list(variants_of(dimensions))
-    changed_source(building.source, variants[0])  # a wrong key would spoil every variant
+    check_keys(building.source, variants[0])
     journal = Journal(None if resume is None else Path(resume))
     tell = progress or (lambda _: None)
     found: dict[int, Measures | str] = {}

@@ -7,6 +7,7 @@ from itertools import islice, product
 from typing import Any
 
 from dsdm_fe.building import limits
+from dsdm_fe.building.changes import changed_source
 from dsdm_fe.building.errors import InputError
 from dsdm_fe.building.text import quoted
 
@@ -18,6 +19,7 @@ Vary = (
 """Each dotted key with its values. A tuple of keys, with tuples of values, varies together."""
 
 FEWER_VARIANTS = "vary fewer keys, or give them fewer values"
+_MARK = "a-mark-left-by-the-sweep"
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,28 @@ def dimensions_of(vary: Vary) -> tuple[Dimension, ...]:
         raise varied_twice(twice[0])
     limits.SWEEP_VARIANTS.check(variant_count(dimensions), FEWER_VARIANTS)
     return dimensions
+
+
+def check_keys(source: str, variant: Mapping[str, object]) -> None:
+    """Raises InputError for an unknown key, or for one that a later key overrides everywhere.
+
+    The table would show such a key's values beside results that owe nothing to them. One place
+    has many spellings (by name, by number, by `*`), so each key is tried with a mark.
+    """
+    changed_source(source, variant)
+    for key, value in list(variant.items())[:-1]:
+        marked: object = {**value, _MARK: 0} if isinstance(value, Mapping) else {_MARK: 0}
+        if isinstance(value, list | tuple):
+            marked = [*value, marked]
+        try:
+            survives = _MARK in changed_source(source, {**variant, key: marked})
+        except InputError:  # a later key picks its entry by this one's value
+            continue
+        if not survives:
+            raise InputError(
+                f"{quoted(key)} would have no effect, since a later key of the sweep sets the "
+                "same thing; leave one out, or put the narrower key last."
+            )
 
 
 def varied_twice(key: str) -> InputError:
