@@ -181,10 +181,10 @@ def test_frames_that_share_a_column_are_warned_that_it_counts_twice():
     assert '"A" and "B"' in warning and "column" in warning
 
 
-@pytest.mark.parametrize("size", ["0.2 in", "0.001 in"])
-def test_too_fine_a_mesh_is_refused_before_memory_is_spent(size):
+@pytest.mark.parametrize(("command", "size"), [("validate", "0.2 in"), ("run", "0.001 in")])
+def test_too_fine_a_mesh_is_refused_before_memory_is_spent(command, size):
     building = build(plan(analysis={"mesh_size": size}))
-    job = dsdm_fe.run
+    job = getattr(dsdm_fe, command)
     tracemalloc.start()
     try:
         with pytest.raises(dsdm_fe.InputError, match=r"[\d,]{10,} freedoms .* raise .*mesh_size"):

@@ -109,6 +109,13 @@ def test_steel_is_added_until_the_drift_passes():
     assert stiffest < span["deflection"] < softest
 
 
+def test_running_out_of_passes_while_stiffening_is_not_blamed_on_the_steel():
+    results = long_span(analysis={"max_iterations": 3, "mesh_size": 12})
+    assert "stiffened for drift" in results.tables["iterations"]["action"]
+    assert not results.converged and "max_iterations" in results.failures[0]
+    assert not any("No steel that the model allows" in warning for warning in results.warnings)
+
+
 def test_drift_that_no_steel_cures_fails_and_keeps_the_steel_that_strength_needs(tmp_path):
     walls = end_walls(360)
     walls[:2] = [wall(f"W{x}", (x, 18), (x, 30)) for x in (0, 360)]

@@ -8,6 +8,7 @@ from dsdm_fe.building.contacts import find_contacts
 from dsdm_fe.building.findings import Findings
 from dsdm_fe.building.layout import Layout, Member
 from dsdm_fe.building.members import expand_members, member_coordinates, place_posts, snap_members
+from dsdm_fe.building.plan_warnings import plan_warnings
 from dsdm_fe.building.schema import Building
 from dsdm_fe.building.schema_members import Beam
 from dsdm_fe.building.seams import check_ramp_ends, find_seams, neighbours_of
@@ -57,7 +58,7 @@ def resolve_layout(building: Building) -> Layout:
         layout,
         spans=tuple(spans),
         notes=tuple(dict.fromkeys(findings.notes)),
-        warnings=tuple(dict.fromkeys(findings.warnings)),
+        warnings=tuple(dict.fromkeys((*findings.warnings, *plan_warnings(layout)))),
     )
 
 

@@ -1,17 +1,21 @@
 """Finds each floor's supporting lines and the spans between them, and refuses loose floors."""
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from dsdm_fe.building.findings import Findings
 from dsdm_fe.building.graphs import reachable
-from dsdm_fe.building.intervals import overlap
+from dsdm_fe.building.intervals import Interval, intersect, overlap, subtract
 from dsdm_fe.building.layout import MERGE_DISTANCE, Contact, Layout, Slab, Span, Support
 from dsdm_fe.building.schema_members import Wall
 from dsdm_fe.building.seams import neighbours_of
 from dsdm_fe.building.snapping import ROUND_OFF
+
+# A notch narrows a span's depth once it runs for more than this share of the span.
+NOTCH_SHARE = 0.25
 
 
 def refuse_loose_floors(layout: Layout, findings: Findings) -> None:
@@ -153,12 +157,31 @@ def _pieces(slab: Slab, direction: int, supports: Sequence[Support]) -> list[Spa
         *(((a.position, b.position), (a, b)) for a, b in pairwise(supports)),
         ((last.position, own[1]), (last,)),
     ]
-    depth = slab.box[direction][1] - slab.box[direction][0]
     return [
-        Span(slab.index, (slab.index,), direction, extent, held_by, depth)
+        Span(slab.index, (slab.index,), direction, extent, held_by, _depth(slab, direction, extent))
         for extent, held_by in stretches
         if overlap(extent, own) > MERGE_DISTANCE
     ]
+
+
+def _depth(slab: Slab, direction: int, extent: Interval) -> float:
+    """Between a span's chords, which pass outside a hole but must go round a notch."""
+    normal = 1 - direction
+    notches = [
+        opening
+        for opening in slab.openings
+        if any(set(own) & set(edges) for own, edges in zip(opening, slab.box, strict=True))
+    ]
+    ((low, high),) = intersect([extent], [slab.box[normal]])
+    steps = {low, high} | {at for notch in notches for at in notch[normal] if low < at < high}
+    parts = []
+    for part in pairwise(sorted(steps)):
+        missing = (notch[direction] for notch in notches if overlap(notch[normal], part) > 0)
+        depth = max(b - a for a, b in subtract([slab.box[direction]], missing))
+        parts.append((depth, part[1] - part[0]))
+    depths, lengths = zip(*sorted(parts), strict=True)
+    enough = NOTCH_SHARE * (high - low) * (1 + ROUND_OFF)
+    return float(depths[bisect(list(accumulate(lengths)), enough)])
 
 
 def _chain(pieces: Sequence[Span], slabs: Sequence[Slab], ends: Sequence[set[int]]) -> list[Span]:

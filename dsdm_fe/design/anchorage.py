@@ -34,6 +34,8 @@ class Interface:
     floor: str
     kind: ConnectionKind
     length: float
+    room: float
+    """The length that one count of anchors is spread over."""
     anchors: Anchors
     springs: tuple[float, float] | None
     forces: Floats
@@ -100,6 +102,7 @@ def _member_interfaces(
             floor=", ".join(dict.fromkeys(layout.slabs[s].floor.name for s in contact.slabs)),
             kind=_kind(layout, contact, beside_ramps),
             length=lengths[index],
+            room=lengths[index],
             anchors=contact.anchors,
             springs=contact.springs,
             forces=found.forces[index],
@@ -144,6 +147,7 @@ def _beam_interfaces(
             floor=layout.slabs[joint.slab].floor.name,
             kind="internal-beam",
             length=joint.length,
+            room=min(joint.length, width),
             anchors=anchors[2 * index],
             springs=None,
             forces=forces[index, needed[index].round(9).argmax(axis=0), range(len(cases))],
@@ -170,8 +174,8 @@ def interface_forces_table(
 
 _ANCHOR_COLUMNS = {
     "level": None, "name": None, "floor": None, "kind": None, "length": PLAN, "type": None,
-    "count": None, "per": None, "sized": None, "needed": None, "case": None, "rule": None,
-    "N": FORCE, "V": FORCE, "M": MOMENT, "ratio": None, "status": None,
+    "count": None, "per": None, "spacing": DETAIL, "sized": None, "needed": None, "case": None,
+    "rule": None, "N": FORCE, "V": FORCE, "M": MOMENT, "ratio": None, "status": None,
     "opening_capacity": DETAIL, "sliding_capacity": DETAIL, "capacity": None,
     "spring_opening": DETAIL, "spring_sliding": DETAIL,
 }  # fmt: skip
@@ -201,7 +205,8 @@ def anchors_table(
         rows.append(
             (
                 *(one.level, one.name, one.floor, one.kind, one.length, one.anchors.type),
-                *(count, "unit" if on_beam else "interface", given is None, needed),
+                *(count, "unit" if on_beam else "interface", one.room / count),
+                *(given is None, needed),
                 *(analysis.cases[case].name, one.rule[case], *one.forces[case]),
                 *(needed / count, "pass" if needed <= count else "fail"),
                 *(opening, sliding, "required" if required else "recommended"),

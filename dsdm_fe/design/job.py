@@ -20,6 +20,7 @@ from dsdm_fe.design.mesh_check import check_mesh
 from dsdm_fe.design.preflight import input_warnings, prepare
 from dsdm_fe.design.quantities import schedule_table
 from dsdm_fe.design.results import Results, Workings
+from dsdm_fe.design.spectrum_cases import combination_warnings
 from dsdm_fe.design.structure import Structure
 from dsdm_fe.design.table import Table
 from dsdm_fe.fe.mesh import Mesh
@@ -73,6 +74,7 @@ def run(
         warnings=(
             *verdict.method_warnings(layout, tables),
             *outcome.advice,
+            *combination_warnings(settings, outcome.design.analysis.modes),
             *(warning for study in studies for warning in study.warnings),
             *dict.fromkeys(w for f in outcome.design.analysis.design_forces for w in f.warnings),
             *input_warnings(layout, basis),
@@ -121,6 +123,7 @@ def _tables(
         "anchors": anchorage.anchors_table(layout, interfaces, analysis, basis),
         "collector_forces": collector_forces,
         "collectors": collectors,
+        "column_forces": load_paths.column_forces_table(layout, cuts, analysis),
         "drift": drift_table(layout, analysis, design.drift, hand.deflections),
         "capacity_design": load_paths.capacity_design_table(layout, design),
         "transfer": load_paths.transfer_table(structure, joints, analysis),

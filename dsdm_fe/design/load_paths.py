@@ -1,4 +1,4 @@
-"""Tables of the other ways that force travels: collectors, bridging walls, transfers, openings."""
+"""Tables of the other paths of force: collectors, columns, bridging walls, transfers, openings."""
 
 import math
 from collections.abc import Iterator
@@ -52,6 +52,24 @@ def collector_tables(layout: Layout, cuts: Cuts, analysis: Analysis) -> tuple[Ta
         table_from_rows(building.units, columns, diagrams),
         table_from_rows(building.units, columns | {"factor": None, "As": AREA}, peaks),
     )
+
+
+def column_forces_table(layout: Layout, cuts: Cuts, analysis: Analysis) -> Table:
+    """The force that the floors put on each gravity column, in each case."""
+    kinds = dict.fromkeys(("level", "floor", "name"), None) | {
+        "x": PLAN, "y": PLAN, "elevation": PLAN, "case": None, "Px": FORCE, "Py": FORCE,
+    }  # fmt: skip
+    forces = case_forces(analysis.cases, cuts.pin_rows).forces[:, :, :2].tolist()
+    rows = (
+        (
+            *(layout.level_name(pin.slab), layout.slabs[pin.slab].floor.name),
+            *(layout.posts[pin.post].entry.name, *layout.posts[pin.post].point, pin.elevation),
+            *(case.name, *force),
+        )
+        for pin, by_case in zip(cuts.pins, forces, strict=True)
+        for case, force in zip(analysis.cases, by_case, strict=True)
+    )
+    return table_from_rows(layout.building.units, kinds, rows)
 
 
 def bridging_table(layout: Layout, cuts: Cuts, design: Design) -> Table:

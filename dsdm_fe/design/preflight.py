@@ -2,6 +2,7 @@
 
 from dsdm_fe.building.errors import InputError
 from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.mesh_size import element_size, refuse_too_fine
 from dsdm_fe.building.resolve import resolve_layout
 from dsdm_fe.building.schema import Building
 from dsdm_fe.building.sense import doubts
@@ -34,4 +35,8 @@ def validate(building: Building) -> tuple[str, ...]:
 
     Raises InputError, with every problem found.
     """
-    return input_warnings(*prepare(building))
+    layout, basis = prepare(building)
+    settings = building.analysis
+    refine = settings.mesh_refinement if settings.mesh_check else 1
+    refuse_too_fine(layout, element_size(building), refine)
+    return input_warnings(layout, basis)

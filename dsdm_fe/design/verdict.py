@@ -6,12 +6,15 @@ from typing import Any
 
 from dsdm_fe.building.fields import AXES
 from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.units import DETAIL, UnitSystem
 from dsdm_fe.design.table import Table
 
 Tables = Mapping[str, Table]
 Row = dict[str, Any]
 
 TRANSFER_WARNING_SHARE = 0.10
+# Inches. Our own threshold for a warning: the methodology sets no least spacing.
+LEAST_ANCHOR_SPACING = 6.0
 
 
 def largest(table: Table, column: str) -> Row:
@@ -100,12 +103,14 @@ def method_warnings(layout: Layout, tables: Tables) -> Iterator[str]:
             f"The corners of openings are not checked ({listed(opened)}); opening_chords lists the "
             "chords beside them, and how far each must run past."
         )
+    yield from _crowding_warnings(tables["anchors"], building.units)
     yield from _spring_warnings(tables["anchors"])
     if exceeded := tables["drift"].where(status="warning"):
         worst = largest(exceeded, "ratio")
         yield (
-            f"The drift passes its limit in {len(exceeded)} spans where the check is not required; "
-            f"the worst is {span_place(worst)}, with θdia = {worst['theta_dia']:.4f}."
+            f"The drift exceeds its limit in {len(exceeded)} of {len(tables['drift'])} spans, "
+            f"where the check is not required; the worst is {span_place(worst)}, with "
+            f"θdia = {worst['theta_dia']:.4f}."
         )
     if option != "EDO" and (weak := tables["capacity_design"].where(status="advisory")):
         yield (
@@ -116,6 +121,18 @@ def method_warnings(layout: Layout, tables: Tables) -> Iterator[str]:
         reached = min(modes["cumulative_x"][-1], modes["cumulative_y"][-1])
         if reached < 0.9:
             yield f"The modes move only {reached:.0%} of the mass; the rest acts at Sa(0)."
+
+
+def _crowding_warnings(anchors: Table, units: UnitSystem) -> Iterator[str]:
+    least = LEAST_ANCHOR_SPACING / DETAIL.size(units)
+    if crowded := [row for row in anchors if row["spacing"] < least * (1 - 1e-9)]:
+        worst = min(crowded, key=lambda row: round(row["spacing"] / least, 9))
+        yield (
+            f"Anchors are closer than {DETAIL.text(LEAST_ANCHOR_SPACING, units)} at {len(crowded)} "
+            f'of {len(anchors)} interfaces, and may not fit; "{worst["name"]}" at {worst["level"]} '
+            f"has {worst['count']} at {worst['spacing']:.3g} {DETAIL.label(units)}. Lengthen the "
+            "interface, or use a stronger anchor."
+        )
 
 
 def _spring_warnings(anchors: Table) -> Iterator[str]:

@@ -10,6 +10,7 @@ from dsdm_fe.building.collectors import collector_lines
 from dsdm_fe.building.layout import Layout, Seam
 from dsdm_fe.fe.member_cuts import bridge_picks, contact_picks, find_bridges
 from dsdm_fe.fe.mesh import Mesh
+from dsdm_fe.fe.post_cuts import find_pins
 from dsdm_fe.fe.seam_cuts import crossing_beam_picks, floor_picks, unit_pieces
 from dsdm_fe.fe.sections import Picks, node_sets, section_matrix
 
@@ -18,7 +19,7 @@ class Cuts:
     """Turns element nodal forces into (cuts, N V M, cases).
 
     The attributes that end in `_rows` say which cut is which. Those of seams have a low and a
-    high side. A collector station's force is its N.
+    high side. A collector station's force is its N. A pin's forces along x and y are its N and V.
     """
 
     def __init__(self, layout: Layout, mesh: Mesh) -> None:
@@ -53,6 +54,8 @@ class Cuts:
         self.contact_rows = self._add_contacts()
         self.collectors = collector_lines(layout)
         self.collector_rows = self._add_collectors(contacts=self._blocks[-1])
+        self.pins, pin_picks = find_pins(layout, mesh)
+        self.pin_rows = self._add_pins(pin_picks)
 
         self.levels: Ints = np.array(self._levels, dtype=np.intp)
         """The level that each cut is listed under."""
@@ -126,6 +129,12 @@ class Cuts:
             levels = [self._contact_levels(line.contacts[0])] * len(line.stations)
             rows.append(self._add(as_tension @ shears, levels))
         return rows
+
+    def _add_pins(self, picks: Picks) -> Ints:
+        slabs = [self._layout.slabs[pin.slab] for pin in self.pins]
+        y = np.array([self._layout.posts[pin.post].point[1] for pin in self.pins])
+        matrix = section_matrix(self._mesh, picks, np.zeros(len(y), dtype=np.intp), y)
+        return self._add(matrix, [(slab.level, min(slab.end_levels)) for slab in slabs])
 
 
 def _meetings(sets: sparse.csr_array, others: Sequence[Ints]) -> list[list[int]]:

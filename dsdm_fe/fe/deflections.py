@@ -6,7 +6,7 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Floats, Ints
 from dsdm_fe.building.layout import Layout, Span
-from dsdm_fe.fe.mesh import Mesh
+from dsdm_fe.fe.mesh import Mesh, linked_groups
 from dsdm_fe.fe.sections import node_sets
 
 
@@ -47,15 +47,22 @@ class SpanGauges:
         return uprights.ravel(), np.tile(upper - lower, len(uprights)) / len(uprights), top - bottom
 
     def _profile(self, span: Span) -> tuple[Floats, Ints, Ints, Floats]:
-        """A span's stations, and each node's station and share of the depth there."""
+        """A span's stations, and each node's station and share of the depth there.
+
+        A station is one unbroken strip along the load. Two wings side by side move differently,
+        and their mean would hide the worse.
+        """
         floors, xyz = self._mesh.membranes, self._mesh.nodes
         cells = floors.cells[np.isin(floors.slab, span.slabs)]
-        depth = np.repeat(np.ptp(xyz[cells, span.direction], axis=1), 4)
-        along = xyz[cells.ravel(), 1 - span.direction]
-        inside = (span.extent[0] <= along) & (along <= span.extent[1])
-        stations, station = np.unique(along[inside], return_inverse=True)
-        share = depth[inside] / np.bincount(station, depth[inside])[station]
-        return stations, cells.ravel()[inside], station, share
+        edges = np.stack([cells, np.roll(cells, 1, axis=1)], axis=2).reshape(-1, 2)
+        at, other = xyz[edges, 1 - span.direction].T
+        edges = edges[(at == other) & (span.extent[0] <= at) & (at <= span.extent[1])]
+        depth = np.repeat(np.ptp(xyz[edges, span.direction], axis=1), 2)
+        nodes, ends = np.unique(edges.ravel(), return_inverse=True)
+        station = linked_groups(len(nodes), ends[::2], ends[1::2])[ends]
+        _, first = np.unique(station, return_index=True)
+        share = depth / np.bincount(station, depth)[station]
+        return xyz[nodes[ends[first]], 1 - span.direction], nodes[ends], station, share
 
     def read(self, along_load: Floats) -> SpanMovement:
         """From (nodes, 2): ux under load along x, and uy under load along y."""

@@ -1,23 +1,17 @@
 """Meshes the floors on one plan grid. Floors join where their edges coincide in 3D."""
 
-import math
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from dsdm_fe.building import limits
 from dsdm_fe.building.arrays import Floats, Ints
 from dsdm_fe.building.layout import HIGH, LOW, Interval, Layout, Seam, Slab
+from dsdm_fe.building.mesh_size import divisions, refuse_too_fine
 from dsdm_fe.building.units import GRAVITY
 from dsdm_fe.fe.mesh import Membranes, linked_groups
 
 _CORNER_STEPS = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
-
-
-def divisions(length: float, size: float) -> int:
-    """The fewest equal parts no longer than `size`, the same in any units."""
-    return max(1, math.ceil(length / size - 1e-6))
 
 
 def subdivide(lines: tuple[float, ...], size: float, refine: int = 1) -> Floats:
@@ -68,7 +62,7 @@ class FloorMesh:
 
 
 def mesh_floors(layout: Layout, size: float, refine: int = 1) -> FloorMesh:
-    _refuse_too_fine(layout, size, refine)
+    refuse_too_fine(layout, size, refine)
     grid = (subdivide(layout.lines[0], size, refine), subdivide(layout.lines[1], size, refine))
     bounds = np.array([[grid[k].searchsorted(s.box[k]) for k in (0, 1)] for s in layout.slabs])
     origins = bounds[:, :, 0]
@@ -112,28 +106,6 @@ def mesh_floors(layout: Layout, size: float, refine: int = 1) -> FloorMesh:
         corner_nodes.append(np.full((*patch_map.shape, 4), -1))
         corner_nodes[-1][patch_map >= 0] = cells[slab_of == index]
     return FloorMesh(grid, nodes, membranes, origins, tuple(corner_nodes))
-
-
-def _refuse_too_fine(layout: Layout, size: float, refine: int) -> None:
-    """Counts the freedoms before any array is made."""
-
-    def count(axis: int, extent: Interval) -> int:
-        inside = [line for line in layout.lines[axis] if extent[0] <= line <= extent[1]]
-        return 1 + refine * sum(divisions(b - a, size) for a, b in pairwise(inside))
-
-    levels = layout.building.levels
-    floors = sum(2 * count(0, slab.box[0]) * count(1, slab.box[1]) for slab in layout.slabs)
-    walls = sum(
-        5
-        * count(member.axis, member.extent)
-        * refine
-        * max(4 * (member.top_level + 1), divisions(levels[member.top_level].elevation, size))
-        for member in layout.members
-        if not member.posts
-    )
-    plan = sum(count(axis, (lines[0], lines[-1])) for axis, lines in enumerate(layout.lines))
-    cure = "raise analysis.mesh_size" + (", or leave out the mesh check" if refine > 1 else "")
-    limits.FREEDOMS.check(max(floors + walls, plan), cure)
 
 
 def _across_joints(slab: Slab) -> Floats:

@@ -3,18 +3,13 @@
 import numpy as np
 
 from dsdm_fe.building.layout import Layout
-from dsdm_fe.building.schema import Building
+from dsdm_fe.building.mesh_size import element_size
 from dsdm_fe.building.schema_members import Frame
 from dsdm_fe.fe.floor_mesher import mesh_floors
 from dsdm_fe.fe.frame_mesher import mesh_floor_beam, mesh_frame, mesh_post
 from dsdm_fe.fe.mesh import Mesh
 from dsdm_fe.fe.mesh_builder import MeshBuilder
 from dsdm_fe.fe.wall_mesher import mesh_walls
-
-
-def element_size(building: Building) -> float:
-    """The stated mesh size, or else two elements to the narrowest unit."""
-    return building.analysis.mesh_size or min(floor.unit_width for floor in building.floors) / 2
 
 
 def build_mesh(layout: Layout, size: float | None = None, refine: int = 1) -> Mesh:

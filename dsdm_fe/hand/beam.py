@@ -146,8 +146,9 @@ def _assumptions(layout: Layout) -> Iterator[str]:
     if any(slab.is_ramp for slab in layout.slabs):
         yield (
             "The beam sees each half of a ramp in plan, as part of the level that it touches and "
-            "tied to the floors beside it. A ramp's bracing of one level against the next is "
-            "left out."
+            "tied to the floors beside it. Bays side by side then act as one section, so each "
+            "bay's own M comes out far too low; set hand.aid to a garage aid where one fits. A "
+            "ramp's bracing of one level against the next is left out."
         )
     if any(contact.springs for contact in layout.contacts):
         yield (
