@@ -24,11 +24,12 @@ from plans import (
 from pytest import approx
 from scipy.linalg import eigh
 
+from dsdm_fe.building.schema_settings import Analysis
 from dsdm_fe.design.cases import Case, case_forces
-from dsdm_fe.design.spectrum_cases import modal_response
+from dsdm_fe.design.spectrum_cases import combination_warnings, modal_response
 from dsdm_fe.design.structure import Structure
 from dsdm_fe.engines.native import NativeEngine
-from dsdm_fe.fe.modal import find_modes
+from dsdm_fe.fe.modal import Modes, find_modes
 
 SPECTRUM = {"method": "spectrum"}
 RIGID_WALL = {
@@ -295,6 +296,25 @@ def kept_periods(periods, shares, **options):
         return (2 * np.pi / np.array(periods))[:count] ** 2, shapes[..., :count]
 
     return find_modes(solve, np.ones(1), 0.99, first_try=2, **options).periods
+
+
+@pytest.mark.parametrize(
+    ("combination", "third_period", "third_shares", "warned"),
+    [
+        ("SRSS", 0.46, (0.1, 0), True),
+        ("CQC", 0.46, (0.1, 0), False),
+        ("SRSS", 0.44, (0.1, 0), False),
+        ("SRSS", 0.46, (0, 0.1), False),
+    ],
+)
+def test_srss_is_warned_of_where_close_modes_act_in_one_direction(
+    combination, third_period, third_shares, warned
+):
+    shares = np.array([(0, 0.8), (0.8, 0), third_shares]).T
+    modes = Modes(np.array([1, 0.5, third_period]), np.zeros(0), np.sqrt(shares), shares)
+    settings = Analysis.model_construct(method="spectrum", combination=combination)
+    found = [warning[:13] for warning in combination_warnings(settings, modes)]
+    assert found == ["Modes 2 and 3"] * warned
 
 
 def test_modes_are_added_to_the_mass_target_and_to_the_end_of_a_cluster():

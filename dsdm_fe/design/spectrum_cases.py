@@ -1,5 +1,6 @@
 """The response-spectrum cases: each mode is cut, and each level is scaled to its Fpx."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from dsdm_fe.building.arrays import Floats
 from dsdm_fe.building.errors import InputError
 from dsdm_fe.building.fields import AXES
+from dsdm_fe.building.schema_settings import Analysis
 from dsdm_fe.building.units import GRAVITY
 from dsdm_fe.design.cases import Case, Term
 from dsdm_fe.design.static_cases import ORTHOGONAL_SHARE, each_way
@@ -14,6 +16,11 @@ from dsdm_fe.design.structure import Structure
 from dsdm_fe.fe.loads import TORSION
 from dsdm_fe.fe.modal import Modes, correlation, with_residual
 from dsdm_fe.provisions.spectrum import spectral_acceleration
+
+# SRSS takes modes as independent. Within this ratio of periods their correlation is above 0.47.
+CLOSE_PERIODS = 0.9
+# A mode that moves less than this share of the mass is not warned of.
+SLIGHT_MASS = 1e-3
 
 
 @dataclass(frozen=True)
@@ -70,3 +77,18 @@ def spectrum_cases(structure: Structure, response: ModalResponse, Fpx: Floats) -
                 Case(name, direction, (*terms, scaled[1 - direction].times(ORTHOGONAL_SHARE)))
             )
     return cases
+
+
+def combination_warnings(settings: Analysis, modes: Modes | None) -> Iterator[str]:
+    """Of the longest two close modes that SRSS combines, if there are any."""
+    if modes is None or (settings.method, settings.combination) != ("spectrum", "SRSS"):
+        return
+    acting = modes.mass_shares > SLIGHT_MASS
+    close = modes.periods > CLOSE_PERIODS * modes.periods[:, None]
+    if len(pairs := np.argwhere(np.triu(close & (acting.T @ acting), 1))):
+        first, second = pairs[0]
+        yield (
+            f"Modes {first + 1} and {second + 1} ({modes.periods[first]:.3g} s and "
+            f"{modes.periods[second]:.3g} s) are too close for SRSS, which may understate the "
+            'forces; set analysis.combination = "CQC".'
+        )
