@@ -21,18 +21,24 @@ from dsdm_fe.provisions.interaction import Demand, Factors
 class Offer:
     """Steel for the segments of one chain."""
 
-    steel: Mapping[int, SegmentSteel]
+    choices: Sequence[Choices]
+    options: Mapping[int, int]
     excess: float
     """The sum of the ratios' excesses over the target."""
-    missing_area: float
-    """The chord area by which this size falls short of the least that was asked for."""
     breaks_rules: bool
-    cost: float
 
-    @property
-    def rank(self) -> tuple[float, float, bool, float]:
-        """Lower is better."""
-        return self.excess, self.missing_area, self.breaks_rules, self.cost
+    def steel(self) -> dict[int, SegmentSteel]:
+        return {index: self.choices[index].steel(option) for index, option in self.options.items()}
+
+    def rank(self, least: Schedule | None) -> tuple[float, float, bool, float]:
+        """Lower is better. The most bars of a small size may fall short of the `least` area."""
+        missing_area = 0.0
+        if least is not None:
+            areas = [size.area * bars for size, bars, *_ in self.steel().values()]
+            lacks = least.chord_area[list(self.options)] - areas
+            missing_area = float(lacks.round(AREA_DECIMALS).clip(0).sum())
+        cost = sum(self.choices[index].cost[option] for index, option in self.options.items())
+        return round(self.excess, 9), missing_area, self.breaks_rules, cost
 
 
 class Palette:
@@ -57,14 +63,8 @@ class Palette:
             options = zoned or self._each_alone(sizer.chain, rungs)
             short = {index: beyond_help[index] for index in options.keys() & beyond_help.keys()}
             options |= {index: option for index, (option, _) in short.items()}
-            steel = {index: self.choices[index].steel(option) for index, option in options.items()}
-            yield Offer(
-                steel=steel,
-                excess=round(sum(excess for _, excess in short.values()), 9),
-                missing_area=_missing_area(steel, least),
-                breaks_rules=zoned is None,
-                cost=sum(self.choices[index].cost[option] for index, option in options.items()),
-            )
+            excess = sum(over for _, over in short.values())
+            yield Offer(self.choices, options, excess, breaks_rules=zoned is None)
 
     def _needs(
         self, demand: Demand, factors: Factors, least: Schedule | None
@@ -107,10 +107,3 @@ def _lowest_rungs(choices: Choices, segments: list[int], least: Schedule | None)
     return choices.lowest_rungs(
         least.chord_area[segments], least.connector_count[segments], least.mesh_area[segments]
     )
-
-
-def _missing_area(steel: Mapping[int, SegmentSteel], least: Schedule | None) -> float:
-    if least is None:
-        return 0.0
-    lacks = least.chord_area[list(steel)] - [size.area * bars for size, bars, *_ in steel.values()]
-    return float(lacks.round(AREA_DECIMALS).clip(0).sum())

@@ -51,14 +51,16 @@ class Sizer:
         sized as if it carried nothing. Raises ValueError if a force is not finite.
         """
         self._refuse_unfit(demand)
-        offers = (palette.offers(demand, factors, at_least) for palette in self._palettes)
-        best = [min(rivals, key=attrgetter("rank")) for rivals in zip(*offers, strict=True)]
+        best, *rivals = (list(one.offers(demand, factors, at_least)) for one in self._palettes)
+        if rivals:
+            by_chain = zip(best, *rivals, strict=True)
+            best = [min(offers, key=lambda offer: offer.rank(at_least)) for offers in by_chain]
         chosen: dict[int, SegmentSteel] = {}
         for offer in best:
-            chosen |= offer.steel
+            chosen |= offer.steel()
         # A segment outside every chain has its stated steel as its one option.
         schedule = Schedule.of(chosen.get(i) or c.steel(0) for i, c in enumerate(self._choices))
-        if alone := [min(offer.steel) for offer in best if offer.breaks_rules]:
+        if alone := [min(offer.options) for offer in best if offer.breaks_rules]:
             self._sized_alone[schedule] = alone
         return schedule
 
