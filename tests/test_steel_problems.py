@@ -1,8 +1,10 @@
 """Each fault in the stated steel gets one sentence, however many joints it touches."""
 
 import pytest
+from shipped import DATA
 from sizing_models import OPEN_STEEL, TOPPED_STEEL, entry, layout_of, model
 
+import dsdm_fe
 from dsdm_fe.building.errors import InputError
 from dsdm_fe.design.joints import joint_properties, steel_problems
 from dsdm_fe.design.schedule import Schedule
@@ -77,3 +79,19 @@ def test_a_custom_connector_acts_as_the_prequalified_one_that_it_copies():
         return [value.item() for value in (found.E_eff, found.G_eff, found.Nn, found.Vn, found.Mn)]
 
     assert strength("mine") == strength("jvi-vector")
+
+
+@pytest.mark.parametrize(
+    ("key", "count", "warned"),
+    [
+        ("chord", 40, False),
+        ("chord", 130, True),
+        ("connectors", 53, False),
+        ("connectors", 70, True),
+    ],
+)
+def test_a_stated_count_that_cannot_be_built_is_doubted(key, count, warned):
+    # The joint is 60 ft long with 45 in edges, so 53 connectors are just over 1 ft apart.
+    bay = dsdm_fe.load(DATA / "single_bay.toml")
+    changed = dsdm_fe.with_changes(bay, {f"floors.bay.reinforcement.1.{key}.count": count})
+    assert any("confirm that count" in warning for warning in dsdm_fe.validate(changed)) == warned

@@ -8,6 +8,7 @@ from dsdm_fe.building.arrays import Bools, Floats
 from dsdm_fe.building.errors import UnstableModelError
 from dsdm_fe.building.layout import Layout
 from dsdm_fe.building.units import PLAN
+from dsdm_fe.design.display import ratio_text
 from dsdm_fe.design.joint_tables import force_columns, place_columns
 from dsdm_fe.design.loop import Design
 from dsdm_fe.design.reanalysis import Response, Study, reanalyse
@@ -65,7 +66,7 @@ def _changes(coarse: Response, fine: Response) -> str:
     change = fine.ratios - coarse.ratios
     return (
         f"ratios change by {change.min():+.3f} to {change.max():+.3f}, and {drift}; the largest "
-        f"ratio is {fine.ratios.max():.3f}, with {(fine.ratios > 1).sum()} over 1"
+        f"ratio is {ratio_text(fine.ratios.max())}, with {(fine.ratios > 1).sum()} over 1"
     )
 
 
@@ -76,7 +77,7 @@ def _warnings(table: Table, coarse: Response, fine: Response) -> Iterator[str]:
         yield (
             f"The finer mesh changes the ratio by more than {CHANGE_THAT_MATTERS} at "
             f"{len(sensitive)} of {len(table)} joints; {joint_place(worst)} goes from "
-            f"{worst['ratio']:.3f} to {worst['ratio_fine']:.3f}; {cure}."
+            f"{ratio_text(worst['ratio'])} to {ratio_text(worst['ratio_fine'])}; {cure}."
         )
     newly_failed = fine.drift_fails and not coarse.drift_fails
     if newly_failed or _matters(coarse.drift_usage, fine.drift_usage).any():

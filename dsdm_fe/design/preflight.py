@@ -1,7 +1,9 @@
 """Everything that can be checked about a building before it is analysed."""
 
+from collections.abc import Iterator
+
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.layout import MERGE_DISTANCE, Layout
 from dsdm_fe.building.mesh_size import element_size, refuse_too_fine
 from dsdm_fe.building.resolve import resolve_layout
 from dsdm_fe.building.schema import Building
@@ -27,7 +29,23 @@ def prepare(building: Building) -> tuple[Layout, Basis]:
 
 
 def input_warnings(layout: Layout, basis: Basis) -> tuple[str, ...]:
-    return (*layout.warnings, *doubts(layout.building), *basis.warnings)
+    return (*layout.warnings, *doubts(layout.building), *_count_doubts(layout), *basis.warnings)
+
+
+def _count_doubts(layout: Layout) -> Iterator[str]:
+    """A stated count is never changed, so a stray digit in one would pass for strength."""
+    rules, faults = layout.building.sizing, {}
+    for index, segment in enumerate(layout.segments):
+        steel, floor = segment.steel, layout.slabs[segment.slab].floor.name
+        bars, connectors = steel.chord_count or 0, steel.connector_count or 0
+        if bars > rules.max_bars:
+            faults[floor, "bars"] = index, f"{bars} bars in a chord, more than sizing.max_bars"
+        row = segment.length - 2 * steel.connector_edge
+        if (connectors - 1) * rules.min_spacing > row + MERGE_DISTANCE:
+            fault = f"{connectors} connectors, closer than sizing.min_spacing"
+            faults[floor, "connectors"] = index, fault
+    for index, fault in faults.values():
+        yield f"The model gives {layout.segment_name(index)} {fault}; confirm that count."
 
 
 def validate(building: Building) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from dsdm_fe.building.layout import Layout
 from dsdm_fe.building.schema_settings import Sizing
+from dsdm_fe.design.display import ratio_text
 from dsdm_fe.design.forms import Form
 from dsdm_fe.provisions.interaction import Demand, Factors
 from dsdm_fe.provisions.rational import JointProperties
@@ -51,9 +52,9 @@ def shortfall_advice(
             place += f" (the worst of {len(others) + 1} like it)"
         finding = (
             f"No allowed steel brings {place} to the target of {sizing.target:g}: the least ratio "
-            f"is {worst[index]:.3f}"
+            f"is {ratio_text(worst[index])}"
             if is_open
-            else f"The stated steel gives {place} a ratio of {worst[index]:.3f}"
+            else f"The stated steel gives {place} a ratio of {ratio_text(worst[index])}"
         )
         cures = ", ".join(_cures(forms[index], action, sizing))
         advice.append(

@@ -7,6 +7,7 @@ from typing import Any
 from dsdm_fe.building.fields import AXES
 from dsdm_fe.building.layout import Layout
 from dsdm_fe.building.units import DETAIL, UnitSystem
+from dsdm_fe.design.display import ratio_text
 from dsdm_fe.design.table import Table
 
 Tables = Mapping[str, Table]
@@ -44,7 +45,7 @@ def joint_failures(checks: Table) -> Iterator[str]:
         worst = largest(failed, "ratio")
         yield (
             f"The interaction check fails at {len(failed)} of {len(checks)} joints; the worst is "
-            f"{joint_place(worst)}, with a ratio of {worst['ratio']:.3f}."
+            f"{joint_place(worst)}, with a ratio of {ratio_text(worst['ratio'])}."
         )
 
 
@@ -156,7 +157,9 @@ def joint_line(checks: Table) -> str:
     if not checks:
         return "Joints: the floors have none."
     worst = largest(checks, "ratio")
-    return f"Joints: ratio {worst['ratio']:.3f} at {joint_place(worst)}, case {worst['case']}."
+    return (
+        f"Joints: ratio {ratio_text(worst['ratio'])} at {joint_place(worst)}, case {worst['case']}."
+    )
 
 
 def summary_lines(layout: Layout, tables: Tables, converged: bool) -> Iterator[str]:
@@ -168,7 +171,7 @@ def summary_lines(layout: Layout, tables: Tables, converged: bool) -> Iterator[s
     )
     anchor = largest(tables["anchors"], "ratio")
     yield (
-        f'Anchors: ratio {anchor["ratio"]:.3f} at "{anchor["name"]}" at {anchor["level"]}, '
+        f'Anchors: ratio {ratio_text(anchor["ratio"])} at "{anchor["name"]}" at {anchor["level"]}, '
         f"with {anchor['count']} for each {anchor['per']}."
     )
     passes = tables["iterations"]

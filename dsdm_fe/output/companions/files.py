@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from dsdm_fe.building.version import VERSION
 from dsdm_fe.design.companions.outcome import Outcome
+from dsdm_fe.output.earlier import earlier_files
 from dsdm_fe.output.files import REPORT_FILES
 from dsdm_fe.output.folder import staged
 from dsdm_fe.output.report.page import Block, Page, Section, write_page
@@ -56,7 +57,9 @@ def write_outcome(
         "warnings": outcome.warnings,
         "assumptions": outcome.assumptions,
     }
-    with staged(folder, (*REPORT_FILES, *pictures), keep=[source]) as scratch:
+    with staged(
+        folder, (*REPORT_FILES, *pictures, *earlier_files(folder)), keep=[source]
+    ) as scratch:
         write_tables(heading, outcome.tables, scratch)
         for name, text in (texts or {}).items():
             (scratch / name).write_text(text, encoding="utf-8")
