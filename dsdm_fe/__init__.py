@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from dsdm_fe.design.job import run
     from dsdm_fe.design.preflight import validate
     from dsdm_fe.design.results import Results
-    from dsdm_fe.design.sweep import sweep
-    from dsdm_fe.design.sweep_results import SweepResults
+    from dsdm_fe.design.studies.sweep import sweep
+    from dsdm_fe.design.studies.sweep_results import SweepResults
     from dsdm_fe.design.table import Table
     from dsdm_fe.output.plots.choose import plot
     from dsdm_fe.output.writers import write
@@ -52,14 +52,14 @@ _HOMES = {
     "Building": "building.schema",
     "CheckResults": "design.imported_check",
     "Results": "design.results",
-    "SweepResults": "design.sweep_results",
+    "SweepResults": "design.studies.sweep_results",
     "Table": "design.table",
     "check": "design.imported_check",
     "load": "building.reading",
     "loads": "building.reading",
     "plot": "output.plots.choose",
     "run": "design.job",
-    "sweep": "design.sweep",
+    "sweep": "design.studies.sweep",
     "validate": "design.preflight",
     "with_changes": "building.reading",
     "write": "output.writers",

@@ -7,7 +7,7 @@ import pytest
 from sizing_models import FACTORS, OPEN_STEEL, TOPPED_STEEL, entry, floor_table, layout_of, model
 
 import dsdm_fe
-from dsdm_fe.design.sizing import Sizer
+from dsdm_fe.design.sizing.sizer import Sizer
 from dsdm_fe.output.designed import designed_toml
 from dsdm_fe.provisions.interaction import Demand
 

@@ -12,10 +12,10 @@ from report_reader import Document, calculate, number
 from shipped import DATA, MODELS, shipped_results
 
 import dsdm_fe
-from dsdm_fe.design.display import column_texts, ratio_text
-from dsdm_fe.design.substitution import DIGITS
+from dsdm_fe.design.presentation.display import column_texts, ratio_text
+from dsdm_fe.design.presentation.substitution import DIGITS
+from dsdm_fe.design.presentation.worked_joint import work_joint
 from dsdm_fe.design.table import Column, Table
-from dsdm_fe.design.worked_joint import work_joint
 from dsdm_fe.output.report.main import report_page
 from dsdm_fe.output.report.page import Listing, Page, Section, page_html, step_value
 

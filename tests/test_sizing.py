@@ -20,9 +20,9 @@ from sizing_models import (
 
 from dsdm_fe.building.bars import read_bar
 from dsdm_fe.design.joints import joint_properties
-from dsdm_fe.design.quantities import schedule_table
 from dsdm_fe.design.schedule import Schedule
-from dsdm_fe.design.sizing import Sizer
+from dsdm_fe.design.sizing.quantities import schedule_table
+from dsdm_fe.design.sizing.sizer import Sizer
 from dsdm_fe.provisions.interaction import Demand
 
 SIX = read_bar("#6")

@@ -16,7 +16,7 @@ from sizing_models import (
 
 from dsdm_fe.design.joints import joint_properties
 from dsdm_fe.design.schedule import Schedule
-from dsdm_fe.design.sizing import Sizer
+from dsdm_fe.design.sizing.sizer import Sizer
 from dsdm_fe.provisions.interaction import Demand
 
 OPEN_SIZE = OPEN_STEEL.replace('size = "#6", ', "")

@@ -8,7 +8,7 @@ import dsdm_fe
 from dsdm_fe.building.errors import InputError
 from dsdm_fe.design.joints import joint_properties, steel_problems
 from dsdm_fe.design.schedule import Schedule
-from dsdm_fe.design.sizing import Sizer
+from dsdm_fe.design.sizing.sizer import Sizer
 
 CUSTOM = """
 [[connectors]]

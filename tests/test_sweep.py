@@ -17,10 +17,10 @@ from study_models import BAY, OPEN_BAY, bay, command, csv_rows, saved
 
 import dsdm_fe
 from dsdm_fe.cli.vary import read_vary
-from dsdm_fe.design.sweep_grid import check_keys
-from dsdm_fe.design.sweep_journal import FILE_NAME
-from dsdm_fe.design.sweep_pool import WorkerPool
-from dsdm_fe.design.sweep_variant import measure
+from dsdm_fe.design.studies.sweep_grid import check_keys
+from dsdm_fe.design.studies.sweep_journal import FILE_NAME
+from dsdm_fe.design.studies.sweep_pool import WorkerPool
+from dsdm_fe.design.studies.sweep_variant import measure
 
 FORCE = "levels.Roof.force.y"
 

@@ -74,7 +74,7 @@ def sweep(
 @contextmanager
 def _executor(jobs: int | None, scheduler: str | None) -> Iterator[Executor]:
     if scheduler is None:
-        from dsdm_fe.design.sweep_pool import WorkerPool
+        from dsdm_fe.design.studies.sweep_pool import WorkerPool
 
         with WorkerPool(jobs) as pool:
             yield pool
@@ -102,7 +102,7 @@ def _executor(jobs: int | None, scheduler: str | None) -> Iterator[Executor]:
 
 
 def _as_text(table: "Table", names: list[str]) -> str:
-    from dsdm_fe.design.display import column_texts
+    from dsdm_fe.design.presentation.display import column_texts
 
     columns = [
         [one.header, *map(printable, column_texts(one.name, one.values))]

@@ -8,7 +8,7 @@ from decimal import Decimal
 from dsdm_fe.building import limits
 from dsdm_fe.building.errors import InputError
 from dsdm_fe.building.text import plain, quoted
-from dsdm_fe.design.sweep_grid import FEWER_VARIANTS, varied_twice
+from dsdm_fe.design.studies.sweep_grid import FEWER_VARIANTS, varied_twice
 
 _NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d\d?)?)\s*"
 _RANGE = re.compile(rf"{_NUMBER}:{_NUMBER}:{_NUMBER}([^\W\d][^:]*)?")

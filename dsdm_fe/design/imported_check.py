@@ -17,16 +17,16 @@ from dsdm_fe.building.limits import TABLE_BYTES
 from dsdm_fe.building.schema import Building
 from dsdm_fe.building.text import quoted, read_bytes
 from dsdm_fe.design import verdict
-from dsdm_fe.design.companions.outcome import Outcome
 from dsdm_fe.design.defaults import defaults_table
-from dsdm_fe.design.forms import segment_forms
 from dsdm_fe.design.imported_tables import NOT_CHECKED, ImportedDesign, imported_tables
 from dsdm_fe.design.joint_demand import JointDemand, check_joints
 from dsdm_fe.design.joints import joint_properties
 from dsdm_fe.design.loop import design_factors
+from dsdm_fe.design.outcome import Outcome
 from dsdm_fe.design.preflight import input_warnings, prepare
 from dsdm_fe.design.sides import blends_of
-from dsdm_fe.design.sizing import Sizer
+from dsdm_fe.design.sizing.forms import segment_forms
+from dsdm_fe.design.sizing.sizer import Sizer
 from dsdm_fe.design.table import Table
 from dsdm_fe.provisions.interaction import Demand
 

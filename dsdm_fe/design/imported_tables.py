@@ -12,8 +12,8 @@ from dsdm_fe.design import joint_tables
 from dsdm_fe.design.joint_demand import JointChecks, JointDemand
 from dsdm_fe.design.joints import JointProperties
 from dsdm_fe.design.loop import own_moduli
-from dsdm_fe.design.quantities import schedule_table
 from dsdm_fe.design.schedule import Schedule
+from dsdm_fe.design.sizing.quantities import schedule_table
 from dsdm_fe.design.table import Cell, Column, Table, table_from_rows, table_of
 
 NOT_CHECKED = "not checked"

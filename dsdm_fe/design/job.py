@@ -10,18 +10,18 @@ from dsdm_fe.building.schema import Building, concrete_moduli
 from dsdm_fe.building.schema_settings import EngineName, Method
 from dsdm_fe.building.units import PLAN, STRESS
 from dsdm_fe.design import analysis_tables, anchorage, joint_tables, load_paths, verdict
-from dsdm_fe.design.bounds import bounding_run
 from dsdm_fe.design.comparison import compare_with_hand
 from dsdm_fe.design.defaults import defaults_table
 from dsdm_fe.design.drift_check import drift_table
 from dsdm_fe.design.joint_demand import JointCuts
-from dsdm_fe.design.loop import Outcome, Progress, converge, design_factors
-from dsdm_fe.design.mesh_check import check_mesh
+from dsdm_fe.design.loop import LoopOutcome, Progress, converge, design_factors
 from dsdm_fe.design.preflight import input_warnings, prepare
-from dsdm_fe.design.quantities import schedule_table
 from dsdm_fe.design.results import Results, Workings
+from dsdm_fe.design.sizing.quantities import schedule_table
 from dsdm_fe.design.spectrum_cases import combination_warnings
 from dsdm_fe.design.structure import Structure
+from dsdm_fe.design.studies.bounds import bounding_run
+from dsdm_fe.design.studies.mesh_check import check_mesh
 from dsdm_fe.design.table import Table
 from dsdm_fe.fe.mesh import Mesh
 from dsdm_fe.fe.mesher import build_mesh
@@ -97,7 +97,7 @@ def run(
 
 
 def _tables(
-    structure: Structure, joints: JointCuts, basis: Basis, outcome: Outcome
+    structure: Structure, joints: JointCuts, basis: Basis, outcome: LoopOutcome
 ) -> tuple[dict[str, Table], tuple[str, ...]]:
     """Every table, and the hand methods' notes."""
     layout, cuts, design = structure.layout, structure.cuts, outcome.design

@@ -13,7 +13,7 @@ from dsdm_fe.design.joint_demand import JointChecks, JointCuts, JointDemand, che
 from dsdm_fe.design.joints import JointProperties, joint_properties
 from dsdm_fe.design.moduli import analysis_moduli, first_estimate
 from dsdm_fe.design.schedule import Schedule
-from dsdm_fe.design.sizing import Sizer
+from dsdm_fe.design.sizing.sizer import Sizer
 from dsdm_fe.design.structure import Structure
 from dsdm_fe.provisions.demand import Basis
 from dsdm_fe.provisions.interaction import Demand, Factors
@@ -51,7 +51,7 @@ class Design:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class LoopOutcome:
     design: Design
     converged: bool
     """Whether the analysis has the steel's own moduli, and the sizer would change nothing."""
@@ -101,7 +101,9 @@ class SteelSearch:
         self._least = schedule if self._least is None else self._least.at_least(schedule)
 
 
-def converge(structure: Structure, joints: JointCuts, basis: Basis, progress: Progress) -> Outcome:
+def converge(
+    structure: Structure, joints: JointCuts, basis: Basis, progress: Progress
+) -> LoopOutcome:
     layout = structure.layout
     sizer, factors = Sizer(layout), design_factors(layout, basis)
     search = SteelSearch(lambda demand, least: sizer.size(demand, factors, least))
@@ -149,7 +151,7 @@ def converge(structure: Structure, joints: JointCuts, basis: Basis, progress: Pr
                 )
             )
     advice += sizer.advice(design.demand.governing, factors, design.schedule)
-    return Outcome(design, converged, tuple(history), tuple(advice))
+    return LoopOutcome(design, converged, tuple(history), tuple(advice))
 
 
 def _stiffer(layout: Layout, sizer: Sizer, design: Design, tries: int) -> Schedule:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from dsdm_fe.building.layout import Layout
 from dsdm_fe.building.units import UnitSystem
 from dsdm_fe.design.loop import Design
-from dsdm_fe.design.notebook import verdict_html
+from dsdm_fe.design.presentation.notebook import verdict_html
 from dsdm_fe.design.table import Table
 from dsdm_fe.fe.mesh import Mesh
 from dsdm_fe.provisions.demand import Basis

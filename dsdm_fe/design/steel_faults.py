@@ -7,7 +7,7 @@ from dsdm_fe.building.errors import suggestion
 from dsdm_fe.building.layout import Layout, Segment
 from dsdm_fe.building.schema import Building
 from dsdm_fe.building.units import DETAIL, PLAN
-from dsdm_fe.design.forms import Form, segment_forms
+from dsdm_fe.design.sizing.forms import Form, segment_forms
 from dsdm_fe.provisions.connectors import (
     PREQUALIFIED,
     REQUIRED_CLASS,

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from dsdm_fe.building.units import Kind, UnitSystem
-from dsdm_fe.design.display import Cell as Cell
-from dsdm_fe.design.notebook import table_html
+from dsdm_fe.design.presentation.display import Cell as Cell
+from dsdm_fe.design.presentation.notebook import table_html
 
 Columns = dict[str, tuple[Kind | None, Any]]
 

@@ -7,7 +7,7 @@ from typing import Any
 from dsdm_fe.building.fields import AXES
 from dsdm_fe.building.layout import Layout
 from dsdm_fe.building.units import DETAIL, UnitSystem
-from dsdm_fe.design.display import ratio_text
+from dsdm_fe.design.presentation.display import ratio_text
 from dsdm_fe.design.table import Table
 
 Tables = Mapping[str, Table]
@@ -157,9 +157,8 @@ def joint_line(checks: Table) -> str:
     if not checks:
         return "Joints: the floors have none."
     worst = largest(checks, "ratio")
-    return (
-        f"Joints: ratio {ratio_text(worst['ratio'])} at {joint_place(worst)}, case {worst['case']}."
-    )
+    place = joint_place(worst)
+    return f"Joints: ratio {ratio_text(worst['ratio'])} at {place}, case {worst['case']}."
 
 
 def summary_lines(layout: Layout, tables: Tables, converged: bool) -> Iterator[str]:

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 
 from dsdm_fe.building.schema import Building
 from dsdm_fe.building.version import VERSION
-from dsdm_fe.design.companions.outcome import Outcome
 from dsdm_fe.design.imported_check import CheckResults
+from dsdm_fe.design.outcome import Outcome
 from dsdm_fe.design.results import Results
-from dsdm_fe.design.sweep_results import SweepResults
+from dsdm_fe.design.studies.sweep_results import SweepResults
 from dsdm_fe.output import files
 from dsdm_fe.output.designed import designed_toml
 from dsdm_fe.output.earlier import SWEEP_PLOT, earlier_files

@@ -11,8 +11,8 @@ from dsdm_fe.building.schema_floors import CustomConnector
 from dsdm_fe.building.schema_qualify import Programme, load_programme
 from dsdm_fe.building.text import folded, quoted
 from dsdm_fe.building.units import DETAIL, FORCE, STIFFNESS, Kind, UnitSystem
-from dsdm_fe.design.companions.outcome import Outcome
 from dsdm_fe.design.companions.specimens import Reduction, reduce_test
+from dsdm_fe.design.outcome import Outcome
 from dsdm_fe.design.table import Table, table_from_rows
 from dsdm_fe.provisions import connectors
 from dsdm_fe.provisions.qualification import Reduced, design_properties

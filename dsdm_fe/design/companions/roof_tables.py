@@ -6,8 +6,8 @@ from typing import Any
 
 from dsdm_fe.building.schema_roof import PRESSURE, UNIT_SHEAR, RoofBuilding
 from dsdm_fe.building.units import AREA, DETAIL, FORCE, MOMENT, PLAN, STIFFNESS, TIME, Kind
-from dsdm_fe.design.companions.outcome import status
 from dsdm_fe.design.companions.roof_membrane import Membrane
+from dsdm_fe.design.outcome import status
 from dsdm_fe.design.table import Table, table_from_rows
 from dsdm_fe.hand.roof.deflection import Deflections
 from dsdm_fe.hand.roof.procedures import RoofDesign

@@ -8,11 +8,11 @@ from dsdm_fe.building.errors import InputError
 from dsdm_fe.building.fields import AXES
 from dsdm_fe.building.roof_sense import load_roof
 from dsdm_fe.building.schema_roof import RoofBuilding
-from dsdm_fe.design.companions.outcome import Outcome
 from dsdm_fe.design.companions.roof_membrane import analyse_span
 from dsdm_fe.design.companions.roof_notes import roof_headlines, roof_notes, roof_warnings
 from dsdm_fe.design.companions.roof_tables import OneWay, roof_tables
 from dsdm_fe.design.defaults import defaults_table
+from dsdm_fe.design.outcome import Outcome
 from dsdm_fe.design.table import Table
 from dsdm_fe.hand.roof.deflection import deflections
 from dsdm_fe.hand.roof.plan import Plan, plan_along

@@ -16,10 +16,10 @@ from dsdm_fe.building.seams import neighbours_of
 from dsdm_fe.building.text import quoted
 from dsdm_fe.design.companions import stringer_notes
 from dsdm_fe.design.companions.floor_membrane import FloorMembrane, floor_membrane
-from dsdm_fe.design.companions.outcome import Outcome
 from dsdm_fe.design.companions.stringer_tables import GridCase, stringer_tables
 from dsdm_fe.design.job import run
 from dsdm_fe.design.loop import Progress
+from dsdm_fe.design.outcome import Outcome
 from dsdm_fe.design.preflight import prepare
 from dsdm_fe.design.results import Workings
 from dsdm_fe.hand.stringers import loading, statics, steel

@@ -10,8 +10,8 @@ from dsdm_fe.building.fields import Axis
 from dsdm_fe.building.layout import Layout
 from dsdm_fe.building.schema_stringers import StringerPanel
 from dsdm_fe.building.units import AREA, DETAIL, FORCE, LINE_FORCE, PLAN, Kind, UnitSystem
-from dsdm_fe.design.companions.outcome import status
 from dsdm_fe.design.defaults import defaults_table
+from dsdm_fe.design.outcome import status
 from dsdm_fe.design.table import Table, table_from_columns, table_from_rows
 from dsdm_fe.hand.stringers.grid import Grid
 from dsdm_fe.hand.stringers.loading import Loading

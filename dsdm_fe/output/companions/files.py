@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dsdm_fe.building.version import VERSION
-from dsdm_fe.design.companions.outcome import Outcome
+from dsdm_fe.design.outcome import Outcome
 from dsdm_fe.output.earlier import earlier_files
 from dsdm_fe.output.files import REPORT_FILES
 from dsdm_fe.output.folder import staged

@@ -5,7 +5,7 @@ from pathlib import Path
 from dsdm_fe.design.companions.qualify import Qualification
 from dsdm_fe.design.companions.rwfd import RoofResults
 from dsdm_fe.design.companions.stringer_panel import StringerResults
-from dsdm_fe.design.display import cell_text
+from dsdm_fe.design.presentation.display import cell_text
 from dsdm_fe.design.table import Column, Table
 from dsdm_fe.output.companions.connector_entry import connector_entry
 from dsdm_fe.output.companions.files import Contents, write_outcome

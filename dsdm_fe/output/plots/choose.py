@@ -6,7 +6,7 @@ from typing import Literal, get_args
 from matplotlib.figure import Figure
 
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.design.diagram_data import governing_segment
+from dsdm_fe.design.presentation.diagram_data import governing_segment
 from dsdm_fe.design.results import Results, Workings
 from dsdm_fe.output.plots.chart import Chart
 from dsdm_fe.output.plots.diagrams import FloorDiagrams, collectors_chart

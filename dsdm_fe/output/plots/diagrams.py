@@ -9,8 +9,8 @@ import numpy as np
 from dsdm_fe.building.arrays import Floats
 from dsdm_fe.building.fields import AXES
 from dsdm_fe.building.units import FORCE, MOMENT, PLAN, STRESS, Kind
-from dsdm_fe.design.diagram_data import design_strengths
-from dsdm_fe.design.display import number_text, unit_text
+from dsdm_fe.design.presentation.diagram_data import design_strengths
+from dsdm_fe.design.presentation.display import number_text, unit_text
 from dsdm_fe.design.results import Results
 from dsdm_fe.output.plots.chart import (
     BLUE,

@@ -5,7 +5,7 @@ import numpy as np
 from dsdm_fe.building.arrays import Floats, Ints
 from dsdm_fe.building.fields import AXES
 from dsdm_fe.building.units import DETAIL
-from dsdm_fe.design.display import number_text
+from dsdm_fe.design.presentation.display import number_text
 from dsdm_fe.design.results import Workings
 from dsdm_fe.output.plots.chart import BLUE, GREY, SKY, Chart, Style, shortened
 from dsdm_fe.output.plots.drawing import Drawing, outline

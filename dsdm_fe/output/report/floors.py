@@ -1,13 +1,13 @@
 """The report's sections on the floors: plans, diagrams, checks, worked joints and steel."""
 
 from dsdm_fe.building.layout import Slab
-from dsdm_fe.design.diagram_data import governing_segment
-from dsdm_fe.design.display import ratio_text
+from dsdm_fe.design.presentation.diagram_data import governing_segment
+from dsdm_fe.design.presentation.display import ratio_text
+from dsdm_fe.design.presentation.substitution import DIGITS
+from dsdm_fe.design.presentation.worked_joint import work_joint
 from dsdm_fe.design.results import Results
-from dsdm_fe.design.substitution import DIGITS
 from dsdm_fe.design.table import Table
 from dsdm_fe.design.verdict import largest
-from dsdm_fe.design.worked_joint import work_joint
 from dsdm_fe.output.plots.diagrams import FloorDiagrams
 from dsdm_fe.output.plots.plans import plan_chart
 from dsdm_fe.output.report.page import (

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from dsdm_fe.design.display import column_texts, is_numeric, unit_text
+from dsdm_fe.design.presentation.display import column_texts, is_numeric, unit_text
 from dsdm_fe.design.table import Column
 from dsdm_fe.output.report.blocks import Listing
 

@@ -5,7 +5,7 @@ import hashlib
 from dsdm_fe.building.fields import AXES
 from dsdm_fe.building.schema_settings import Analysis
 from dsdm_fe.building.units import PLAN, STRESS
-from dsdm_fe.design import input_tables
+from dsdm_fe.design.presentation import input_tables
 from dsdm_fe.design.results import Results
 from dsdm_fe.output.report.page import Block, Bullets, Facts, Listing, Section, Steps, Verbatim
 from dsdm_fe.output.report.selection import headed

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from dsdm_fe.building.version import VERSION
-from dsdm_fe.design.display import ratio_text
+from dsdm_fe.design.presentation.display import ratio_text
 from dsdm_fe.design.results import Results
 from dsdm_fe.design.table import Table, table_from_rows
 from dsdm_fe.design.verdict import joint_place, largest, span_place

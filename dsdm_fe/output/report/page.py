@@ -15,7 +15,7 @@ from pathlib import Path
 
 from dsdm_fe.building.units import UnitSystem
 from dsdm_fe.building.version import VERSION
-from dsdm_fe.design.display import number_text, ratio_text, unit_text
+from dsdm_fe.design.presentation.display import number_text, ratio_text, unit_text
 from dsdm_fe.design.results import Step
 from dsdm_fe.design.table import Table
 from dsdm_fe.output.report.blocks import (

@@ -6,7 +6,7 @@ import numpy as np
 from markupsafe import Markup
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.design.display import number_text
+from dsdm_fe.design.presentation.display import number_text
 from dsdm_fe.output.plots.chart import (
     LEFT,
     WIDTH,

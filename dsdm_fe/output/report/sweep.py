@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from dsdm_fe.design.sweep_results import SweepResults
+from dsdm_fe.design.studies.sweep_results import SweepResults
 from dsdm_fe.output.report.page import Listing, Page, Picture, Section
 
 _MOST_ROWS = 300

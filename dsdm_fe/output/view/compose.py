@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dsdm_fe.building.arrays import Bools, Floats, Ints
-from dsdm_fe.design.display import ratio_text
+from dsdm_fe.design.presentation.display import ratio_text
 from dsdm_fe.design.verdict import joint_place
 from dsdm_fe.output.plots.plans import BANDS
 from dsdm_fe.output.view.scene import ColourBar, Label, Scene

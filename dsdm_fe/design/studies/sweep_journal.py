@@ -10,7 +10,7 @@ from pathlib import Path
 from pydantic import TypeAdapter
 
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.design.sweep_variant import Measures
+from dsdm_fe.design.studies.sweep_variant import Measures
 
 FILE_NAME = "sweep_progress.jsonl"
 
@@ -18,7 +18,7 @@ FILE_NAME = "sweep_progress.jsonl"
 @cache
 def _program_hash() -> bytes:
     """Of the program's own code, which can change while its version number does not."""
-    files = sorted(Path(__file__).parents[1].rglob("*.py"))
+    files = sorted(Path(__file__).parents[2].rglob("*.py"))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()
 
 

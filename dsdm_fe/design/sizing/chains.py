@@ -12,7 +12,7 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Ints
 from dsdm_fe.building.layout import Layout
-from dsdm_fe.design.forms import Form
+from dsdm_fe.design.sizing.forms import Form
 
 
 @dataclass(frozen=True)

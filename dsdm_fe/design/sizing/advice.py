@@ -6,8 +6,8 @@ import numpy as np
 
 from dsdm_fe.building.layout import Layout
 from dsdm_fe.building.schema_settings import Sizing
-from dsdm_fe.design.display import ratio_text
-from dsdm_fe.design.forms import Form
+from dsdm_fe.design.presentation.display import ratio_text
+from dsdm_fe.design.sizing.forms import Form
 from dsdm_fe.provisions.interaction import Demand, Factors
 from dsdm_fe.provisions.rational import JointProperties
 

@@ -13,8 +13,8 @@ from dsdm_fe.building.layout import Layout
 from dsdm_fe.building.units import FORCE, MOMENT, Kind
 from dsdm_fe.design.joint_tables import force_columns, place_columns
 from dsdm_fe.design.loop import Design, Progress
-from dsdm_fe.design.reanalysis import Response, Study, reanalyse
 from dsdm_fe.design.structure import Structure
+from dsdm_fe.design.studies.reanalysis import Response, Study, reanalyse
 from dsdm_fe.design.table import Table, table_from_rows, table_of
 from dsdm_fe.design.verdict import joint_place, largest, listed
 from dsdm_fe.fe.mesh import Mesh, Moduli

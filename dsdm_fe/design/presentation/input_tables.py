@@ -14,7 +14,7 @@ from dsdm_fe.building.units import (
     STRESS,
     UnitSystem,
 )
-from dsdm_fe.design.display import number_text
+from dsdm_fe.design.presentation.display import number_text
 from dsdm_fe.design.table import Table, table_from_rows
 from dsdm_fe.provisions.connectors import catalogue
 

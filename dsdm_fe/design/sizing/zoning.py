@@ -7,10 +7,10 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Bools, Floats, Ints
 from dsdm_fe.building.schema_settings import Sizing
-from dsdm_fe.design.chains import Band, Chain
-from dsdm_fe.design.choices import Choices
-from dsdm_fe.design.forms import Form
-from dsdm_fe.design.zone_search import Zone, cheapest_zones
+from dsdm_fe.design.sizing.chains import Band, Chain
+from dsdm_fe.design.sizing.choices import Choices
+from dsdm_fe.design.sizing.forms import Form
+from dsdm_fe.design.sizing.zone_search import Zone, cheapest_zones
 
 
 @dataclass(frozen=True)

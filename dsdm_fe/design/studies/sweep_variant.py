@@ -6,8 +6,8 @@ from dsdm_fe.building.errors import DsdmError, EngineError
 from dsdm_fe.building.reading import loads
 from dsdm_fe.building.version import VERSION
 from dsdm_fe.design.job import run
-from dsdm_fe.design.quantities import segment_quantities
 from dsdm_fe.design.results import Workings
+from dsdm_fe.design.sizing.quantities import segment_quantities
 from dsdm_fe.design.structure import Structure
 from dsdm_fe.design.verdict import joint_place, largest
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Floats
 from dsdm_fe.building.units import FORCE, MOMENT
+from dsdm_fe.design.presentation.substitution import Calculation
 from dsdm_fe.design.results import Workings
-from dsdm_fe.design.substitution import Calculation
 from dsdm_fe.provisions.interaction import Factors, ellipse_ratio, ratio
 
 Strengths = tuple[float, float, float]

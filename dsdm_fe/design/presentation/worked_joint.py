@@ -17,9 +17,9 @@ from dsdm_fe.building.units import (
     STRESS,
     Kind,
 )
+from dsdm_fe.design.presentation.substitution import Calculation
+from dsdm_fe.design.presentation.worked_check import work_check
 from dsdm_fe.design.results import Workings
-from dsdm_fe.design.substitution import Calculation
-from dsdm_fe.design.worked_check import work_check
 from dsdm_fe.provisions.connectors import catalogue
 from dsdm_fe.provisions.rational import OMEGA_D_CAP
 

@@ -12,11 +12,11 @@ from dsdm_fe.building.reading import self_contained_source, with_changes
 from dsdm_fe.building.schema import Building
 from dsdm_fe.building.version import VERSION
 from dsdm_fe.design.loop import Progress
-from dsdm_fe.design.sweep_grid import Vary, check_keys, dimensions_of, variants_of
-from dsdm_fe.design.sweep_journal import Journal
-from dsdm_fe.design.sweep_pool import WorkerPool, unexpected
-from dsdm_fe.design.sweep_results import SweepResults, sweep_results
-from dsdm_fe.design.sweep_variant import Measures, measure
+from dsdm_fe.design.studies.sweep_grid import Vary, check_keys, dimensions_of, variants_of
+from dsdm_fe.design.studies.sweep_journal import Journal
+from dsdm_fe.design.studies.sweep_pool import WorkerPool, unexpected
+from dsdm_fe.design.studies.sweep_results import SweepResults, sweep_results
+from dsdm_fe.design.studies.sweep_variant import Measures, measure
 
 Finished = tuple[int, Measures | str, bool]
 """A variant's index, its result or why it has none, and whether that came from an earlier sweep."""

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from dsdm_fe.building.units import Kind, UnitSystem
-from dsdm_fe.design.display import number_text
+from dsdm_fe.design.presentation.display import number_text
 from dsdm_fe.provisions.steps import Step
 
 DIGITS = 5

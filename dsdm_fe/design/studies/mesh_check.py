@@ -8,11 +8,11 @@ from dsdm_fe.building.arrays import Bools, Floats
 from dsdm_fe.building.errors import UnstableModelError
 from dsdm_fe.building.layout import Layout
 from dsdm_fe.building.units import PLAN
-from dsdm_fe.design.display import ratio_text
 from dsdm_fe.design.joint_tables import force_columns, place_columns
 from dsdm_fe.design.loop import Design
-from dsdm_fe.design.reanalysis import Response, Study, reanalyse
+from dsdm_fe.design.presentation.display import ratio_text
 from dsdm_fe.design.structure import Structure
+from dsdm_fe.design.studies.reanalysis import Response, Study, reanalyse
 from dsdm_fe.design.table import Table, table_of
 from dsdm_fe.design.verdict import joint_place, largest
 from dsdm_fe.fe.mesh import Mesh

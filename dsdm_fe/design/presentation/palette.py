@@ -8,12 +8,12 @@ import numpy as np
 from dsdm_fe.building.arrays import Ints
 from dsdm_fe.building.bars import Bar
 from dsdm_fe.building.schema import Building
-from dsdm_fe.design.chains import Chain
-from dsdm_fe.design.choices import Choices, tabulate
-from dsdm_fe.design.forms import Form
-from dsdm_fe.design.needs import least_ratio_option, passing_rungs, worst_ratios
 from dsdm_fe.design.schedule import AREA_DECIMALS, Schedule, SegmentSteel
-from dsdm_fe.design.zoning import ChainSizer
+from dsdm_fe.design.sizing.chains import Chain
+from dsdm_fe.design.sizing.choices import Choices, tabulate
+from dsdm_fe.design.sizing.forms import Form
+from dsdm_fe.design.sizing.needs import least_ratio_option, passing_rungs, worst_ratios
+from dsdm_fe.design.sizing.zoning import ChainSizer
 from dsdm_fe.provisions.interaction import Demand, Factors
 
 

@@ -10,9 +10,9 @@ from types import MappingProxyType
 
 from dsdm_fe.building.schema import Building
 from dsdm_fe.building.units import FORCE, STEEL_WEIGHT, TIME, Kind
-from dsdm_fe.design.companions.outcome import Outcome
-from dsdm_fe.design.sweep_grid import Dimension, variants_of
-from dsdm_fe.design.sweep_variant import Measures
+from dsdm_fe.design.outcome import Outcome
+from dsdm_fe.design.studies.sweep_grid import Dimension, variants_of
+from dsdm_fe.design.studies.sweep_variant import Measures
 from dsdm_fe.design.table import Cell, Columns, Table, table_of
 from dsdm_fe.design.verdict import listed
 

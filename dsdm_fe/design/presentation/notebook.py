@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
-from dsdm_fe.design.display import Cell, column_texts, unit_text
+from dsdm_fe.design.presentation.display import Cell, column_texts, unit_text
 
 # A longer table shows its first and its last rows only.
 MOST_ROWS = 20

@@ -1,0 +1,1 @@
+"""Results as people read them: numbers, worked equations and the data of diagrams."""

@@ -1,0 +1,1 @@
+"""Choosing the steel that a model leaves open."""
