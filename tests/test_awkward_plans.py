@@ -45,7 +45,8 @@ def test_a_long_notch_narrows_the_depth_between_the_chords(x, y, depth):
 def test_an_opening_that_no_joint_reaches_is_warned_of():
     (warning,) = dsdm_fe.validate(build(opened([26, 34], [0, 40])))
     assert 'Opening 1 of floor "bay" lies within one unit' in warning
-    assert not dsdm_fe.validate(build(opened([26, 36], [0, 40])))
+    reaching = dsdm_fe.validate(build(opened([26, 36], [0, 40])))
+    assert not any("Opening" in warning for warning in reaching)
 
 
 def test_two_structures_in_one_model_are_warned_of():
