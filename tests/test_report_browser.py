@@ -10,7 +10,8 @@ import subprocess
 import pytest
 from report_models import variant
 
-from dsdm_fe.output.report.main import write_report
+from dsdm_fe.output.report.main import report_page
+from dsdm_fe.output.report.page import write_page
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
 pytestmark = pytest.mark.skipif(not BROWSER, reason="there is no chromium on PATH")
@@ -57,7 +58,7 @@ def seen_in(page, folder):
 
 
 def page_of(name, folder):
-    write_report(variant(name), folder / "report.html")
+    write_page(report_page(variant(name)), folder / "report.html")
     return (folder / "report.html").read_text(encoding="utf-8")
 
 

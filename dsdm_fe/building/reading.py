@@ -1,5 +1,6 @@
 """Reading a model file into a Building."""
 
+import hashlib
 from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
@@ -48,6 +49,11 @@ def with_changes(building: Building, changes: Mapping[str, object]) -> Building:
 
     source = changed_source(building.source, changes)
     return _read(source, building.folder, building.file_name, building.file_name)
+
+
+def source_hash(building: Building) -> str:
+    """SHA-256 of the model's text."""
+    return hashlib.sha256(building.source.encode()).hexdigest()
 
 
 def self_contained_source(building: Building) -> str:

@@ -49,9 +49,6 @@ class CheckResults(Outcome):
             return "the joints FAIL"
         return "INCOMPLETE" if NOT_CHECKED in statuses else "the joints PASS"
 
-    def __repr__(self) -> str:
-        return self.summary()
-
 
 def check(
     building: Building, forces: str | PathLike[str], *, axes: str | None = None

@@ -1,11 +1,10 @@
 """The main job: from a Building to its Results."""
 
-import hashlib
 from collections.abc import Iterator
 from types import MappingProxyType
 
 from dsdm_fe.building.layout import Layout
-from dsdm_fe.building.reading import with_changes
+from dsdm_fe.building.reading import source_hash, with_changes
 from dsdm_fe.building.schema import Building, concrete_moduli
 from dsdm_fe.building.schema_settings import EngineName, Method
 from dsdm_fe.building.units import PLAN, STRESS
@@ -43,7 +42,7 @@ def run(
     `progress` is called with a few words at each stage. Raises InputError for a building that
     makes no sense, UnstableModelError for a mechanism, and EngineError if the engine fails.
     """
-    input_hash = hashlib.sha256(building.source.encode()).hexdigest()
+    input_hash = source_hash(building)
     overrides = {"method": method, "engine": engine, "bounds": bounds, "mesh_check": mesh_check}
     if changes := {f"analysis.{key}": new for key, new in overrides.items() if new is not None}:
         building = with_changes(building, changes)

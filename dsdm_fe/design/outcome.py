@@ -1,4 +1,4 @@
-"""What the results of every companion method have in common."""
+"""What the results of every job have in common."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,17 +7,21 @@ from dsdm_fe.building.units import UnitSystem
 from dsdm_fe.design.table import Table
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Outcome:
     """Tables are in the input's units. The fields that a method adds are in kip and inch."""
 
     name: str
     units: UnitSystem
     headlines: tuple[str, ...]
+    """What governs, and where."""
     failures: tuple[str, ...]
+    """Why it does not pass; empty if it does."""
     warnings: tuple[str, ...]
     assumptions: tuple[str, ...]
+    """What was assumed or adjusted. The table `defaults` has each key that was left out."""
     tables: Mapping[str, Table]
+    """By name, which is also the name of each one's CSV file."""
 
     @property
     def passed(self) -> bool:
@@ -33,6 +37,9 @@ class Outcome:
         lines += [f"Failure: {failure}" for failure in self.failures]
         lines += [f"Warning: {warning}" for warning in self.warnings]
         return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        return self.summary()
 
 
 def status(passes: bool) -> str:

@@ -1,40 +1,106 @@
-"""Fills a results folder without leaving it half old and half new."""
+"""Replaces the results in a folder as a whole, and touches no other file there.
 
+New files are written to `new` in a scratch folder. The earlier results then move to its `old`, and
+the new ones take their place. The index leaves first and arrives last, so a folder that has one
+holds exactly the files that it lists.
+"""
+
+import json
+import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from dsdm_fe.building.errors import InputError
 
+INDEX = "results.json"
+_SCRATCH = ".dsdm-fe-writing-"
+
 
 @contextmanager
-def staged(folder: Path, outdated: Iterable[str] = (), keep: Iterable[Path] = ()) -> Iterator[Path]:
-    """Gives a scratch folder, whose files move into `folder` once all of them are written.
+def staged(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
+    """Gives an empty folder to fill, with an INDEX that lists its `files`.
 
-    Files named in `outdated` are removed if this run did not write them, since they would pass
-    for its results. Files in `keep`, the inputs, are never replaced. Raises InputError if the
-    folder cannot be written.
+    Raises InputError, and leaves the earlier results as they were, if they cannot be replaced or
+    a new file has the name of an input or of someone else's file.
     """
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
+        for abandoned in list(folder.glob(f"{_SCRATCH}*")):
+            _clear(abandoned)
+        scratch = Path(tempfile.mkdtemp(prefix=_SCRATCH, dir=folder))
         try:
-            yield scratch
-            inputs = {path.resolve() for path in keep}
-            written = {path.name for path in scratch.iterdir()}
-            for name in sorted(written | set(outdated)):
-                if (folder / name).resolve() in inputs:
-                    continue
-                if name in written:
-                    (scratch / name).replace(folder / name)
-                else:
-                    (folder / name).unlink(missing_ok=True)
+            (scratch / "new").mkdir()
+            yield scratch / "new"
+            _swap(scratch, [path for path in inputs if path.is_file()])
         finally:
-            shutil.rmtree(scratch, ignore_errors=True)
+            _clear(scratch)
     except OSError as error:
+        raise InputError(_not_written(folder, error)) from error
+
+
+def _swap(scratch: Path, inputs: Collection[Path]) -> None:
+    folder, new, old = scratch.parent, scratch / "new", scratch / "old"
+
+    def is_input(name: str) -> bool:
+        return (folder / name).exists() and any(map((folder / name).samefile, inputs))
+
+    earlier = {name for name in _listed(folder, folder / INDEX) if not is_input(name)}
+    arriving = _index_last(path.name for path in new.iterdir())
+    if taken := [n for n in arriving if n not in earlier and os.path.lexists(folder / n)]:
+        whose = "an input" if is_input(taken[0]) else f"not listed in {INDEX} as an earlier result"
+        more = f" and the {len(taken) - 1} more like it" if len(taken) > 1 else ""
         raise InputError(
-            f"Results cannot be written to {folder} ({error.strerror or error}); close any of its "
-            "files that are open, or choose another folder with --out."
-        ) from error
+            f"The results would be written over {folder / taken[0]}, which is {whose}; move "
+            f"it{more} away, or choose another folder with --out."
+        )
+    old.mkdir()
+    _move(reversed(_index_last(earlier)), folder, old)
+    _move(arriving, new, folder)
+
+
+def _clear(scratch: Path) -> None:
+    """Removes a scratch folder, after undoing a swap that an error or a kill cut short."""
+    folder, new, old = scratch.parent, scratch / "new", scratch / "old"
+    if old.exists() and (new / INDEX).exists():
+        _move([n for n in _listed(folder, new / INDEX) if not (new / n).exists()], folder, new)
+        _move(_index_last(path.name for path in old.iterdir()), old, folder)
+        old.rmdir()
+    # Renamed first, so that a job still writing there fails, rather than lose part of its files.
+    with suppress(OSError):
+        shutil.rmtree(scratch.rename(scratch.with_name(f"{scratch.name}-")))
+
+
+def _listed(folder: Path, index: Path) -> set[str]:
+    """The files in a folder that an index of this program's lists."""
+    try:
+        heading = json.loads(index.read_bytes())
+        names = set(heading["files"]) if heading["program"].startswith("dsdm_fe ") else set()
+    except (FileNotFoundError, ValueError, LookupError, TypeError, AttributeError):
+        return set()
+    return {path.name for path in folder.iterdir() if path.name in names and not path.is_dir()}
+
+
+def _index_last(names: Iterable[str]) -> list[str]:
+    return sorted(names, key=lambda name: (name == INDEX, name))
+
+
+def _move(names: Iterable[str], source: Path, target: Path) -> None:
+    for name in names:
+        (source / name).replace(target / name)
+
+
+def _not_written(folder: Path, error: OSError) -> str:
+    cause = error.strerror or error
+    culprit = Path(os.fsdecode(error.filename)) if error.filename else folder
+    if culprit.parent == folder and culprit.is_file():
+        return (
+            f"{culprit} cannot be replaced ({cause}), so the earlier results stay; close the "
+            "program that has it open, or choose another folder with --out."
+        )
+    return (
+        f"Results cannot be written to {folder} ({cause}); check its permissions and its free "
+        "space, or choose another folder with --out."
+    )

@@ -45,10 +45,3 @@ def write_json(heading: Mapping[str, object], tables: Mapping[str, Table], path:
         "tables": {name: list(table) for name, table in tables.items()},
     }
     path.write_text(json.dumps(document, ensure_ascii=False, allow_nan=False), encoding="utf-8")
-
-
-def write_tables(heading: Mapping[str, object], tables: Mapping[str, Table], folder: Path) -> None:
-    """A CSV file for each table, and results.json."""
-    for name, table in tables.items():
-        write_csv(table, folder / f"{name}.csv")
-    write_json(heading, tables, folder / "results.json")

@@ -1,29 +1,18 @@
 """Writes the results folder of a run, a check or a sweep."""
 
-import hashlib
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from dsdm_fe.building.errors import InputError
+from dsdm_fe.building.reading import self_contained_source, source_hash
 from dsdm_fe.building.schema import Building
-from dsdm_fe.building.version import VERSION
 from dsdm_fe.design.imported_check import CheckResults
-from dsdm_fe.design.outcome import Outcome
 from dsdm_fe.design.results import Results
 from dsdm_fe.design.studies.sweep_results import SweepResults
-from dsdm_fe.output import files
+from dsdm_fe.output.bundle import Bundle, Files, Report, write_bundle
 from dsdm_fe.output.designed import designed_toml
-from dsdm_fe.output.earlier import SWEEP_PLOT, earlier_files
-from dsdm_fe.output.folder import staged
-from dsdm_fe.output.tables import write_tables
-from dsdm_fe.output.workbook import write_workbook
-
-if TYPE_CHECKING:
-    from dsdm_fe.output.report.page import Page
+from dsdm_fe.output.vtk import vtu_legend, write_vtu
 
 
 def write(
@@ -34,86 +23,75 @@ def write(
 ) -> None:
     """Write every results file into `folder`; without `report`, no report and no workbook.
 
-    Raises InputError if the folder cannot be written.
+    Earlier results there are replaced as a whole. Raises InputError, and leaves them as they were,
+    if the folder cannot be written or any other file would be overwritten.
     """
     if isinstance(results, CheckResults):
-        _write_check(results, Path(folder), report)
+        bundle = _of_check(results, Path(folder))
     elif isinstance(results, SweepResults):
-        _write_sweep(results, Path(folder), report)
+        bundle = _of_sweep(results)
     else:
-        files.write(results, folder, report=report)
+        bundle = _of_run(results, Path(folder))
+    write_bundle(bundle, Path(folder), report=report)
 
 
-def _write_check(results: CheckResults, folder: Path, report: bool) -> None:
+def _of_run(results: Results, folder: Path) -> Bundle:
+    def report() -> Report:
+        from dsdm_fe.output.report.main import report_page
+
+        return Report(report_page(results))
+
+    workings = results._workings
+    building = workings.layout.building
+    designed = designed_toml(workings.layout, workings.design.schedule, results.tables["anchors"])
+    facts = {
+        "converged": results.converged,
+        "method": building.analysis.method,
+        "engine": building.analysis.engine,
+        "model_vtu": vtu_legend(workings),
+    }
+    files = {**_designed(designed, building, folder), "model.vtu": partial(write_vtu, workings)}
+    return Bundle(results, [_model(building)], workings.input_hash, report, facts, files)
+
+
+def _of_check(results: CheckResults, folder: Path) -> Bundle:
+    def report() -> Report:
+        from dsdm_fe.output.report.check import check_page
+
+        return Report(check_page(results))
+
     design, forces = results._design, results._forces_file
-    heading = _heading(results, design.layout.building)
-    heading |= {"forces_file": forces.name, "forces_sha256": results._forces_hash}
-    with _with_tables(
-        results, heading, folder, [_model(design.layout.building), forces]
-    ) as scratch:
-        designed = designed_toml(design.sized_layout(), design.schedule)
-        if unsized := int((~design.has_steel).sum()):
-            designed += f"\n# NOT COMPLETE: joints left unsized for want of forces: {unsized}.\n"
-        (scratch / "designed.toml").write_text(designed, encoding="utf-8")
-        if report:
-            from dsdm_fe.output.report.check import check_page  # slow to load
-
-            _write_report(check_page(results), results, heading, scratch)
+    building = design.layout.building
+    designed = designed_toml(design.sized_layout(), design.schedule)
+    if unsized := int((~design.has_steel).sum()):
+        designed += f"\n# NOT COMPLETE: joints left unsized for want of forces: {unsized}.\n"
+    facts = {"forces_file": forces.name, "forces_sha256": results._forces_hash}
+    files = _designed(designed, building, folder)
+    return Bundle(results, [_model(building), forces], source_hash(building), report, facts, files)
 
 
-def _write_sweep(results: SweepResults, folder: Path, report: bool) -> None:
-    heading = _heading(results, results._building)
-    with _with_tables(results, heading, folder, [_model(results._building)]) as scratch:
-        if report:
-            from dsdm_fe.output.plots.sweep import sweep_figure  # slow to load
-            from dsdm_fe.output.report.sweep import sweep_page
+def _of_sweep(results: SweepResults) -> Bundle:
+    def report() -> Report:
+        from dsdm_fe.output.plots.sweep import sweep_figure
+        from dsdm_fe.output.report.sweep import sweep_page
 
-            figure = sweep_figure(results)
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
-                figure.savefig(scratch / SWEEP_PLOT, dpi=150)
-            _write_report(sweep_page(results, figure), results, heading, scratch)
+        figure = sweep_figure(results)
+        return Report(sweep_page(results, figure), {"sweep.png": figure})
+
+    return Bundle(results, [_model(results._building)], source_hash(results._building), report)
 
 
 def _model(building: Building) -> Path:
     return building.folder / building.file_name
 
 
-def _heading(results: Outcome, building: Building) -> dict[str, object]:
-    return {
-        "program": f"dsdm_fe {VERSION}",
-        "input_sha256": hashlib.sha256(building.source.encode()).hexdigest(),
-        "name": results.name,
-        "units": results.units,
-        "passed": results.passed,
-        "summary": results.headlines,
-        "failures": results.failures,
-        "warnings": results.warnings,
-        "assumptions": results.assumptions,
-    }
-
-
-@contextmanager
-def _with_tables(
-    results: Outcome, heading: Mapping[str, object], folder: Path, inputs: Sequence[Path]
-) -> Iterator[Path]:
-    with staged(folder, (*files.REPORT_FILES, *earlier_files(folder)), keep=inputs) as scratch:
-        write_tables(heading, results.tables, scratch)
-        yield scratch
-
-
-def _write_report(
-    page: "Page", results: Outcome, heading: Mapping[str, object], scratch: Path
-) -> None:
-    from dsdm_fe.output.report.page import write_page
-
-    write_workbook(heading, results.tables, scratch / "results.xlsx")
-    page = replace(
-        page,
-        headlines=results.headlines,
-        failures=results.failures,
-        warnings=results.warnings,
-        notes=results.assumptions,
-        input_hash=str(heading["input_sha256"]),
-    )
-    write_page(page, scratch / "report.html")
+def _designed(text: str, building: Building, folder: Path) -> Files:
+    """Nothing, where the model is that very file and leaves no steel open."""
+    if (folder / "designed.toml").resolve() != _model(building).resolve():
+        return {"designed.toml": text}
+    if text != self_contained_source(building):
+        raise InputError(
+            f"The chosen steel would be written over the model, {_model(building)}; rename the "
+            "model, or choose another folder with --out."
+        )
+    return {}

@@ -44,9 +44,6 @@ class SweepResults(Outcome):
         statuses = self.tables["sweep"]["status"]
         return f"{statuses.count('pass')} of {len(statuses)} variants pass"
 
-    def __repr__(self) -> str:
-        return self.summary()
-
 
 def sweep_results(
     building: Building,

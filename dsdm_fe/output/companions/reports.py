@@ -1,5 +1,6 @@
 """What each companion method's report holds. Matplotlib is loaded only if one is written."""
 
+import hashlib
 from pathlib import Path
 
 from dsdm_fe.design.companions.qualify import Qualification
@@ -7,9 +8,9 @@ from dsdm_fe.design.companions.rwfd import RoofResults
 from dsdm_fe.design.companions.stringer_panel import StringerResults
 from dsdm_fe.design.presentation.display import cell_text
 from dsdm_fe.design.table import Column, Table
+from dsdm_fe.output.bundle import Bundle, Report, write_bundle
 from dsdm_fe.output.companions.connector_entry import connector_entry
-from dsdm_fe.output.companions.files import Contents, write_outcome
-from dsdm_fe.output.report.page import Block, Listing, Picture, Section, Steps
+from dsdm_fe.output.report.page import Block, Listing, Page, Picture, Section, Steps
 from dsdm_fe.output.report.selection import greatest_first
 
 _TESTS_TO_A_SHEET = 4
@@ -18,14 +19,15 @@ _BACKBONE_COLUMNS = ("test", "direction", "behaviour", "Ke", "D1", "P1", "D2", "
 
 
 def write_qualification(results: Qualification, folder: Path, source: Path, report: bool) -> None:
-    def contents() -> Contents:
+    def contents() -> Report:
         from dsdm_fe.output.companions.qualify_figures import backbones_figure
 
         tables, tests = results.tables, results.reductions
         sheets = [
             tests[at : at + _TESTS_TO_A_SHEET] for at in range(0, len(tests), _TESTS_TO_A_SHEET)
         ]
-        return Contents(
+        page = Page.of(
+            results,
             subtitle="Connector qualification, by DSDM (2014), Part 2",
             summary=[
                 Listing(_cell_by_cell(tables["properties"]), "Design properties of one connector")
@@ -37,19 +39,19 @@ def write_qualification(results: Qualification, folder: Path, source: Path, repo
                 ),
                 Section("Records", [backbones_figure(results, sheet) for sheet in sheets]),
             ],
-            pictures={"backbones.png": backbones_figure(results, tests)},
-            has_checks=False,
         )
+        return Report(page, {"backbones.png": backbones_figure(results, tests)})
 
     entry = {"connector.toml": connector_entry(results)}
-    write_outcome(results, folder, source, contents if report else None, entry, ["backbones.png"])
+    bundle = Bundle(results, [source], _file_hash(source), contents, files=entry)
+    write_bundle(bundle, folder, report=report)
 
 
 def write_roof(results: RoofResults, folder: Path, source: Path, report: bool) -> None:
     def listings(**captions: str) -> list[Block]:
         return [_with_symbols(results.tables[name], caption) for name, caption in captions.items()]
 
-    def contents() -> Contents:
+    def contents() -> Report:
         from dsdm_fe.output.companions.roof_figures import nailing_plan, span_diagrams
 
         plan = nailing_plan(results)
@@ -76,7 +78,8 @@ def write_roof(results: RoofResults, folder: Path, source: Path, report: bool) -
         )
         movement = listings(roof_deflection="The roof at midspan", wall_deflection="The walls")
         model = listings(membrane="At midspan", membrane_cuts="Cuts, from a support")
-        return Contents(
+        page = Page.of(
+            results,
             subtitle="Rigid walls and a flexible roof, by FEMA P-1026 (2015)",
             overview=[plan],
             sections=[
@@ -87,17 +90,18 @@ def write_roof(results: RoofResults, folder: Path, source: Path, report: bool) -
                 Section("The membrane model", model),
                 Section("Defaults", [results.tables["defaults"]]),
             ],
-            pictures={"nailing.png": plan},
+            passed=results.passed,
         )
+        return Report(page, {"nailing.png": plan})
 
-    write_outcome(results, folder, source, contents if report else None, pictures=["nailing.png"])
+    write_bundle(Bundle(results, [source], _file_hash(source), contents), folder, report=report)
 
 
 def write_stringers(results: StringerResults, folder: Path, source: Path, report: bool) -> None:
     def greatest(name: str, column: str, caption: str) -> Listing:
         return Listing(greatest_first(results.tables[name], column), caption, most=_MOST_ROWS)
 
-    def contents() -> Contents:
+    def contents() -> Report:
         from dsdm_fe.output.companions.stringer_figures import comparison_figure, plan_figure
 
         tables = results.tables
@@ -112,7 +116,8 @@ def write_stringers(results: StringerResults, folder: Path, source: Path, report
             Listing(tables["reactions"], "The floor's force along each wall or frame"),
         ]
         balance = Listing(tables["balance"], "The greatest force left over")
-        return Contents(
+        page = Page.of(
+            results,
             subtitle="Stringer and panel method",
             sections=[
                 Section("Plans", [*plans.values(), balance]),
@@ -120,11 +125,15 @@ def write_stringers(results: StringerResults, folder: Path, source: Path, report
                 Section("Beside the membrane model", comparison),
                 Section("Grid lines and defaults", [tables["grid_lines"], tables["defaults"]]),
             ],
-            pictures=plans,
+            passed=results.passed,
         )
+        return Report(page, plans)
 
-    pictures = ["plan_x.png", "plan_y.png"]
-    write_outcome(results, folder, source, contents if report else None, pictures=pictures)
+    write_bundle(Bundle(results, [source], _file_hash(source), contents), folder, report=report)
+
+
+def _file_hash(source: Path) -> str:
+    return hashlib.sha256(source.read_bytes()).hexdigest()
 
 
 def _with_symbols(table: Table, caption: str) -> Listing:

@@ -1,5 +1,9 @@
 """Fonts for names in scripts that matplotlib's own font lacks."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from matplotlib import font_manager
 
 _OWN = "DejaVu Sans"
@@ -13,6 +17,14 @@ _FALLBACKS = (
     "Arial Unicode MS",
     "Droid Sans Fallback",
 )
+
+
+@contextmanager
+def missing_glyphs_ignored() -> Iterator[None]:
+    """A name in a script that no installed font has is drawn with boxes, and is no fault."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+        yield
 
 
 def font_families() -> list[str]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import base64
 import io
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -91,13 +90,14 @@ class Picture:
         """Draw it about 7 inches wide, and give users' text to it with `parse_math=False`."""
         import matplotlib
 
+        from dsdm_fe.output.plots.fonts import missing_glyphs_ignored
+
         svg = io.BytesIO()
         # The browser sets the text, in any script, so matplotlib's missing glyphs do not matter.
         with (
             matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "dsdm_fe"}),
-            warnings.catch_warnings(),
+            missing_glyphs_ignored(),
         ):
-            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
             figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
         return cls._of_image("svg+xml", svg.getvalue(), caption)
 

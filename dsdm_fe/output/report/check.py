@@ -21,8 +21,8 @@ def check_page(results: CheckResults) -> Page:
         "concrete's own E and G. Local axis 1 is x, and 2 is y."
     )
     unchecked = len(checks.where(checked=False))
-    return Page(
-        title=results.name,
+    return Page.of(
+        results,
         subtitle="Joints checked for forces from another program",
         passed=results.passed,
         verdict=f"Joints not checked: {unchecked} of {len(checks)}."

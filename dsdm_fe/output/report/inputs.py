@@ -1,8 +1,7 @@
 """The report's sections on what was given, what was assumed, and the design forces."""
 
-import hashlib
-
 from dsdm_fe.building.fields import AXES
+from dsdm_fe.building.reading import source_hash
 from dsdm_fe.building.schema_settings import Analysis
 from dsdm_fe.building.units import PLAN, STRESS
 from dsdm_fe.design.presentation import input_tables
@@ -89,8 +88,8 @@ def design_forces_section(results: Results) -> Section:
 
 
 def model_text(results: Results) -> list[Block]:
-    source = results._workings.layout.building.source
-    if hashlib.sha256(source.encode()).hexdigest() == results._workings.input_hash:
-        return [Verbatim(source)]
+    building = results._workings.layout.building
+    if source_hash(building) == results._workings.input_hash:
+        return [Verbatim(building.source)]
     note = "The text below includes this run's overrides; the hash is of the text without them."
-    return [note, Verbatim(source)]
+    return [note, Verbatim(building.source)]

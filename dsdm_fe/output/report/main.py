@@ -1,22 +1,16 @@
 """The calculation report of the main job."""
 
-from pathlib import Path
-
 from dsdm_fe.building.version import VERSION
 from dsdm_fe.design.presentation.display import ratio_text
 from dsdm_fe.design.results import Results
 from dsdm_fe.design.table import Table, table_from_rows
 from dsdm_fe.design.verdict import joint_place, largest, span_place
 from dsdm_fe.output.report import analysis, floors, inputs, load_paths
-from dsdm_fe.output.report.page import Facts, Listing, Page, Picture, Section, write_page
+from dsdm_fe.output.report.page import Facts, Listing, Page, Picture, Section
 from dsdm_fe.output.view.picture import overview
 
 # The table on the first page says what these headlines say.
 _TABULATED = ("Joints: ratio", "Drift:", "Anchors:")
-
-
-def write_report(results: Results, path: Path) -> None:
-    write_page(report_page(results), path)
 
 
 def report_page(results: Results) -> Page:

@@ -12,9 +12,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from dsdm_fe.building.units import UnitSystem
 from dsdm_fe.building.version import VERSION
+from dsdm_fe.design.outcome import Outcome
 from dsdm_fe.design.presentation.display import number_text, ratio_text, unit_text
 from dsdm_fe.design.results import Step
 from dsdm_fe.design.table import Table
@@ -76,6 +78,18 @@ class Page:
     """More for the first page, between the headlines and the warnings."""
     overview: Sequence[Block] = ()
     """More for the first page, after the warnings."""
+
+    @classmethod
+    def of(cls, outcome: Outcome, **rest: Any) -> "Page":
+        """With the outcome's name and its sentences."""
+        return cls(
+            title=outcome.name,
+            headlines=outcome.headlines,
+            failures=outcome.failures,
+            warnings=outcome.warnings,
+            notes=outcome.assumptions,
+            **rest,
+        )
 
 
 def write_page(page: Page, path: Path) -> None:

@@ -18,8 +18,8 @@ def sweep_page(results: SweepResults, figure: Figure) -> Page:
     names = {name: name.replace("_", " ") for name in _MEASURES}
     columns = {"variant": "variant", **keys, **names}
     remarks = ("variant", "worst_joint", "reason", "warnings")
-    return Page(
-        title=results.name,
+    return Page.of(
+        results,
         subtitle=f"Sweep: {results.verdict}",
         summary=[Picture.of_figure(figure)],
         sections=[

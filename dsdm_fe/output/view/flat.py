@@ -2,7 +2,6 @@
 
 import io
 import textwrap
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -15,7 +14,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 
 from dsdm_fe.building.arrays import Ints
-from dsdm_fe.output.plots.fonts import font_families
+from dsdm_fe.output.plots.fonts import font_families, missing_glyphs_ignored
 from dsdm_fe.output.view.scene import PIXELS, Scene
 
 DPI = 144
@@ -26,8 +25,7 @@ SIZE = (PIXELS[0] / DPI, PIXELS[1] / DPI)
 def _plain_style() -> Iterator[None]:
     """Names are drawn as typed, whatever the user's matplotlibrc says."""
     text = {"text.parse_math": False, "font.family": font_families()}
-    with style.context(["default", text]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with style.context(["default", text]), missing_glyphs_ignored():
         yield
 
 
