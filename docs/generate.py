@@ -18,8 +18,8 @@ from pydantic.json_schema import GenerateJsonSchema
 
 import dsdm_fe
 from dsdm_fe.building.bars import Bar
+from dsdm_fe.building.document import kind_of
 from dsdm_fe.building.fields import Entry
-from dsdm_fe.design.defaults import kind_of
 from dsdm_fe.output.view import flat
 from dsdm_fe.output.view.compose import compose
 from dsdm_fe.output.view.sources import grid_of_model
@@ -77,7 +77,7 @@ def _takes(annotation):
 
 
 def _default(field):
-    kind = kind_of([*field.metadata, field.annotation])
+    kind = kind_of(field)
 
     def shown(value):
         if isinstance(value, tuple):
@@ -178,7 +178,7 @@ def json_schema():
         properties = definitions.get(entry.__name__, schema)["properties"]
         for name, field in entry.model_fields.items():
             words = [_sentence(field.description)]
-            if kind := kind_of([*field.metadata, field.annotation]):
+            if kind := kind_of(field):
                 words.append(f"In {kind.label('US')} (US) or {kind.label('SI')} (SI).")
             if default := _default(field):
                 words.append(f"Default: {default}.")

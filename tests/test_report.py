@@ -213,3 +213,18 @@ def test_a_wide_table_is_split_and_loses_no_column():
     assert len(rows) > 1
     assert {row[0] for row in rows} == {"L1"}
     assert [number(cell) for row in rows for cell in row[1:]] == [k + 0.5 for k in range(30)]
+
+
+def test_the_report_gives_the_greatest_force_on_a_gravity_column():
+    results = shipped_results("perimeter_wall_garage")
+    pins = results.tables["column_forces"]
+    greatest = max(map(abs, pins["Px"] + pins["Py"]))
+    html = page_html(report_page(results))
+    rows = [row for row in Document(html).rows if len(row) == 9 and row[2] in pins["name"]]
+    shown = [
+        abs(float(cell.replace("−", "-")))
+        for row in rows
+        if row[0] in pins["level"]
+        for cell in row[7:]
+    ]
+    assert max(shown) == pytest.approx(greatest, rel=1e-3)

@@ -6,9 +6,10 @@ from sizing_models import OPEN_STEEL, TOPPED_STEEL, entry, layout_of, model
 
 import dsdm_fe
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.design.joints import joint_properties, steel_problems
+from dsdm_fe.design.joints import joint_properties
 from dsdm_fe.design.schedule import Schedule
 from dsdm_fe.design.sizing.sizer import Sizer
+from dsdm_fe.design.steel_faults import steel_problems
 
 CUSTOM = """
 [[connectors]]

@@ -41,11 +41,17 @@ def keys_of(entry: type[Entry]) -> dict[str, Key]:
             field=field,
             entry=next((p for p in parts if _is_entry(p)), None),
             is_list=any(get_origin(p) is tuple for p in parts),
-            kind=next((p for p in parts if isinstance(p, Kind)), None),
+            kind=kind_of(field),
             choices=tuple(word for word in literals if isinstance(word, str)),
             takes_number=any(p is float or p is int for p in parts),
         )
     return keys
+
+
+def kind_of(field: FieldInfo) -> Kind | None:
+    """The kind of quantity that is named anywhere within a field's annotations."""
+    parts = (*_parts(field.annotation), *field.metadata)
+    return next((part for part in parts if isinstance(part, Kind)), None)
 
 
 def _parts(annotation: Any) -> Iterator[Any]:

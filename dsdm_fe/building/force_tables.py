@@ -11,14 +11,13 @@ from dsdm_fe.building.errors import InputError, suggestion
 from dsdm_fe.building.grids import Grid, read_grids
 from dsdm_fe.building.imported_forces import (
     SIDE_RULES,
-    SIDES,
     Harvest,
     ImportedForces,
     Reading,
     gather,
 )
 from dsdm_fe.building.joint_finder import JointFinder, NoJointError, UnclearJointError, unguarded
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.layout import SIDES, Layout
 from dsdm_fe.building.tabular import Sheet, find_tables, no_header, refuse
 from dsdm_fe.building.text import folded, quoted
 from dsdm_fe.building.units import FORCE, MOMENT, PLAN

@@ -15,3 +15,19 @@ def reachable(starts: Iterable[int], neighbours: Callable[[int], Iterable[int]])
                 steps[other] = steps[here] + 1
                 queue.append(other)
     return steps
+
+
+def connected_groups(count: int, pairs: Iterable[tuple[int, int]]) -> list[int]:
+    """For each of `count` items, the number of the group that the pairs join it into."""
+    parent = list(range(count))
+
+    def root(item: int) -> int:
+        while parent[item] != item:
+            parent[item] = parent[parent[item]]
+            item = parent[item]
+        return item
+
+    for first, second in pairs:
+        parent[root(first)] = root(second)
+    numbers: dict[int, int] = {}
+    return [numbers.setdefault(root(item), len(numbers)) for item in range(count)]

@@ -54,7 +54,7 @@ def read_grids(path: Path) -> list[Grid]:
 def _rows(numbered: Iterable[tuple[int, list[Cell]]], place: str) -> tuple[Row, ...]:
     rows = []
     for line, cells in numbered:
-        limits.refuse_over(limits.TABLE_ROWS, line, _FEWER_ROWS, place=place)
+        limits.TABLE_ROWS.check(line, _FEWER_ROWS, place=place)
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
@@ -63,7 +63,7 @@ def _rows(numbered: Iterable[tuple[int, list[Cell]]], place: str) -> tuple[Row, 
 
 
 def _text_grid(text: str, place: str) -> Grid:
-    limits.refuse_over(limits.TABLE_ROWS, text.count("\n"), _FEWER_ROWS, place=place)
+    limits.TABLE_ROWS.check(text.count("\n"), _FEWER_ROWS, place=place)
     if stated := re.match(r'(?i)"?sep=([^\n"])"?[^\w\n]*(?=\n)', text):
         delimiter, text = stated[1], text[stated.end() :]
     else:
@@ -120,7 +120,7 @@ def _worksheets(content: bytes, name: str) -> list[Grid]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
-        limits.refuse_over(limits.WORKBOOK_BYTES, unpacked, _FEWER_ROWS, place=name)
+        limits.WORKBOOK_BYTES.check(unpacked, _FEWER_ROWS, place=name)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions that hold no values
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)

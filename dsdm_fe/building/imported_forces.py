@@ -2,19 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from dsdm_fe.building import limits
 from dsdm_fe.building.arrays import Bools, Floats
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.layout import Layout, SideRule
 from dsdm_fe.building.sheets import refuse
 from dsdm_fe.building.text import folded, printable, quoted
 
-SideRule = Literal["low", "high", "mean", "worse"]
 SIDE_RULES: tuple[SideRule, ...] = ("low", "high", "mean", "worse")
-SIDES = ("low", "high")
 
 
 @dataclass(frozen=True, eq=False)

@@ -42,3 +42,8 @@ def subtract(stretches: Iterable[Interval], holes: Iterable[Interval]) -> list[I
 
 def total_length(stretches: Iterable[Interval]) -> float:
     return sum(high - low for low, high in unite(stretches))
+
+
+def common_stretch(first: Interval, second: Interval) -> Interval | None:
+    low, high = max(first[0], second[0]), min(first[1], second[1])
+    return (low, high) if high > low else None

@@ -8,14 +8,16 @@ from dataclasses import dataclass
 from typing import Literal
 
 from dsdm_fe.building.bars import Bar
-from dsdm_fe.building.intervals import Interval as Interval
-from dsdm_fe.building.intervals import subtract
+from dsdm_fe.building.intervals import Interval, subtract
 from dsdm_fe.building.schema import Building
 from dsdm_fe.building.schema_floors import Anchors, Floor
 from dsdm_fe.building.schema_members import Beam, Columns, Frame, Wall
 
 Box = tuple[Interval, Interval]
 LOW, HIGH = 0, 1
+SIDES = ("low", "high")
+SideRule = Literal["low", "high", "mean", "worse"]
+"""What a design takes of the forces on a cut's two sides."""
 
 # Lines closer than this many inches are one line.
 MERGE_DISTANCE = 1.0

@@ -12,16 +12,11 @@ class Limit:
     what: str
     most: int
 
-    def check(self, asked: int, cure: str) -> None:
-        """Raises InputError, with the size asked for and `cure`, if `asked` is over the limit."""
-        refuse_over(self, asked, cure)
-
-
-def refuse_over(limit: Limit, asked: int, cure: str, *, place: str = "") -> None:
-    """Raises InputError if `asked` is over the limit. `place` names a file or a key."""
-    if asked > limit.most:
-        sentence = f"{asked:,} {limit.what} are more than the limit of {limit.most:,}; {cure}."
-        raise InputError(f"{place}: {sentence}" if place else sentence)
+    def check(self, asked: int, cure: str, *, place: str = "") -> None:
+        """Raises InputError if `asked` is over the limit. `place` names a file or a key."""
+        if asked > self.most:
+            sentence = f"{asked:,} {self.what} are more than the limit of {self.most:,}; {cure}."
+            raise InputError(f"{place}: {sentence}" if place else sentence)
 
 
 MODEL_BYTES = Limit("bytes", 5_000_000)

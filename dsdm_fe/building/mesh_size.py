@@ -4,7 +4,8 @@ import math
 from itertools import pairwise
 
 from dsdm_fe.building import limits
-from dsdm_fe.building.layout import Interval, Layout
+from dsdm_fe.building.intervals import Interval
+from dsdm_fe.building.layout import Layout
 from dsdm_fe.building.schema import Building
 from dsdm_fe.building.schema_members import Wall
 

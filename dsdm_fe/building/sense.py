@@ -59,7 +59,6 @@ def doubts(building: Building) -> list[str]:
         *doubtful_weights(top),
         *doubtful_forces(top),
         *_moduli(top),
-        *_without_effect(top),
     ]
 
 
@@ -201,16 +200,6 @@ def _moduli(top: Node) -> Iterator[str]:
                     )
 
 
-def _without_effect(top: Node) -> Iterator[str]:
-    for seismic in top.tables("seismic"):
-        forced = [level for level in top.tables("levels") if "force" in level.data]
-        if forced and seismic.text("procedure") != "given":
-            yield (
-                f"{forced[0].at('force')} is not used, as the procedure works out the forces; "
-                'write procedure = "given" to use it.'
-            )
-
-
 def _oversize(top: Node) -> list[str]:
     levels, floors = top.tables("levels"), top.tables("floors")
     joints = {
@@ -231,7 +220,7 @@ def _oversize(top: Node) -> list[str]:
     ):
         largest = max(counts, key=counts.__getitem__, default="")
         try:
-            limits.refuse_over(limit, sum(counts.values()), cure, place=largest)
+            limit.check(sum(counts.values()), cure, place=largest)
         except InputError as error:
             found += error.problems
     return found

@@ -7,7 +7,7 @@ import unicodedata
 from pathlib import Path
 
 from dsdm_fe.building.errors import InputError, suggestion
-from dsdm_fe.building.limits import Limit, refuse_over
+from dsdm_fe.building.limits import Limit
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -54,7 +54,7 @@ def read_bytes(path: Path, limit: Limit) -> bytes:
     try:
         if path.is_dir():
             raise InputError(f"{name} is a folder; name a file in it.")
-        refuse_over(limit, path.stat().st_size, cure, place=name)
+        limit.check(path.stat().st_size, cure, place=name)
         with path.open("rb") as file:
             content = file.read(limit.most + 1)  # a pipe states no size
     except (FileNotFoundError, NotADirectoryError, ValueError):
@@ -64,7 +64,7 @@ def read_bytes(path: Path, limit: Limit) -> bytes:
             f"{name} cannot be read ({error.strerror}); close any program that holds it, "
             "and check its permissions."
         ) from None
-    refuse_over(limit, len(content), cure, place=name)
+    limit.check(len(content), cure, place=name)
     return content
 
 

@@ -83,7 +83,7 @@ def _range(item: str, key: str) -> list[object]:
     if not step or (last - first) / step < 0:
         raise InputError(f"{place} never reaches its end; give a step that leads there.")
     count = int((last - first) / step) + 1
-    limits.refuse_over(limits.SWEEP_VARIANTS, count, FEWER_VARIANTS, place=f"--vary {key}")
+    limits.SWEEP_VARIANTS.check(count, FEWER_VARIANTS, place=f"--vary {key}")
     texts = [f"{first + index * step:f}" for index in range(count)]
     return [f"{text} {parts[4]}" if parts[4] else _number(text) for text in texts]
 

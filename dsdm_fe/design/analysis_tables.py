@@ -34,11 +34,7 @@ def design_forces_table(building: Building, analysis: Analysis) -> Table:
 def force_steps_table(building: Building, analysis: Analysis) -> Table:
     units = building.units
     rows = (
-        (
-            *(axis, step.symbol, step.formula),
-            step.value / (step.kind.size(units) if step.kind else 1),
-            *(step.kind.label(units) if step.kind else "", step.source),
-        )
+        (axis, step.symbol, step.formula, *step.in_units(units), step.source)
         for axis, forces in zip(AXES, analysis.design_forces, strict=True)
         for step in forces.steps
     )

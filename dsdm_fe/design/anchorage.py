@@ -8,14 +8,14 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Floats
 from dsdm_fe.building.intervals import total_length
-from dsdm_fe.building.layout import Contact, Layout
+from dsdm_fe.building.layout import Contact, Layout, SideRule
 from dsdm_fe.building.schema_floors import Anchors
 from dsdm_fe.building.schema_members import Wall
 from dsdm_fe.building.units import DETAIL, FORCE, MOMENT, PLAN
 from dsdm_fe.design.analysis import Analysis
 from dsdm_fe.design.cases import case_forces
 from dsdm_fe.design.joint_tables import force_columns
-from dsdm_fe.design.sides import SideRule, blend_matrix, blends_of
+from dsdm_fe.design.sides import blend_matrix, blends_of
 from dsdm_fe.design.table import Columns, Table, table_from_rows, table_of
 from dsdm_fe.fe.cuts import Cuts
 from dsdm_fe.provisions.anchors import ConnectionKind, anchors_needed, deformation_capacity

@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, get_args
 
 from dsdm_fe.building.bars import Bar
+from dsdm_fe.building.document import kind_of
 from dsdm_fe.building.fields import Entry
 from dsdm_fe.building.units import Kind, UnitSystem
 from dsdm_fe.design.table import Table, table_from_rows
@@ -34,17 +34,7 @@ def _walk(entry: Entry, path: str, owner: str, units: UnitSystem) -> Iterator[tu
         if _LEFT_OUT in (field.description or ""):
             yield key, str(field.description).partition(_LEFT_OUT)[2].rstrip("."), owner
         elif value is not None and value != ():
-            yield key, _shown(value, kind_of([*field.metadata, field.annotation]), units), owner
-
-
-def kind_of(annotations: list[Any]) -> Kind | None:
-    """The kind of quantity that is named anywhere within a field's annotations."""
-    for annotation in annotations:
-        if isinstance(annotation, Kind):
-            return annotation
-        if found := kind_of(list(get_args(annotation))):
-            return found
-    return None
+            yield key, _shown(value, kind_of(field), units), owner
 
 
 def _shown(value: object, kind: Kind | None, units: UnitSystem) -> str:

@@ -6,17 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats, Ints
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.layout import SIDES, Layout
 from dsdm_fe.building.schema import concrete_moduli
 from dsdm_fe.building.units import AREA, FORCE, MOMENT, PLAN, STRESS
 from dsdm_fe.design.cases import Case, case_forces
 from dsdm_fe.design.joint_demand import JointChecks, JointCuts, JointDemand
 from dsdm_fe.design.joints import JointProperties
+from dsdm_fe.design.moduli import modulus_along_units
 from dsdm_fe.design.schedule import Schedule
 from dsdm_fe.design.table import Columns, Table, table_of
 from dsdm_fe.fe.cuts import Cuts
-
-SIDES = ("low", "high")
 
 
 def force_columns(forces: Floats, suffix: str = "") -> Columns:
@@ -121,7 +120,7 @@ def stiffness_modifiers_table(layout: Layout, used_moduli: Floats) -> Table:
         ],
         (-1, 2),
     ).T
-    along = np.minimum(E * [slab.floor.span_modulus_ratio for slab in slabs], np.maximum(E, Ec))
+    along = modulus_along_units(E, [slab.floor for slab in slabs], Ec)
     across_x = [slab.across == 0 for slab in slabs]
     columns: Columns = {
         "level": (None, [layout.level_name(slab.index) for slab in slabs]),

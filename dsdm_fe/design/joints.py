@@ -8,11 +8,10 @@ from dsdm_fe.building.arrays import Floats
 from dsdm_fe.building.layout import Layout
 from dsdm_fe.building.schema import concrete_moduli
 from dsdm_fe.design.schedule import Schedule
-from dsdm_fe.design.steel_faults import steel_problems
 from dsdm_fe.provisions.connectors import catalogue
 from dsdm_fe.provisions.rational import Element, Joint, JointProperties, rational_method
 
-__all__ = ["JointProperties", "joint_properties", "steel_problems"]
+__all__ = ["JointProperties", "joint_properties"]
 
 
 def joint_properties(layout: Layout, schedule: Schedule) -> JointProperties:

@@ -1,12 +1,14 @@
 """From the joints' E_eff and G_eff to the moduli of the floors' cells."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats, Ints
 from dsdm_fe.building.layout import HIGH, LOW, Layout
 from dsdm_fe.building.schema import concrete_moduli
+from dsdm_fe.building.schema_floors import Floor
 from dsdm_fe.fe.mesh import Mesh, Moduli
 
 
@@ -38,6 +40,11 @@ def analysis_moduli(layout: Layout, joint_moduli: Floats) -> Floats:
             ends = own[(position == position.min()) | (position == position.max())].mean(axis=0)
             used[indices] = middle * (0.75, 0.25) + ends * (0.25, 0.75)
     return used
+
+
+def modulus_along_units(E_eff: Floats, floors: Sequence[Floor], Ec: float) -> Floats:
+    ratios = [floor.span_modulus_ratio for floor in floors]
+    return np.asarray(np.minimum(E_eff * ratios, np.maximum(E_eff, Ec)))
 
 
 class ModuliMap:
@@ -79,5 +86,5 @@ class ModuliMap:
             if floor.moduli:
                 pairs[zone] = floor.moduli.E, floor.moduli.G
         E, G = pairs.T
-        along = np.minimum(E * [floor.span_modulus_ratio for floor in floors], np.maximum(E, Ec))
+        along = modulus_along_units(E, floors, Ec)
         return Moduli(self._zone, scale * np.column_stack([E, along, G]))

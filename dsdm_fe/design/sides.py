@@ -2,16 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Literal
 
 import numpy as np
 from scipy import sparse
 
 from dsdm_fe.building.arrays import Floats, Ints
-from dsdm_fe.building.layout import HIGH, LOW, Interval, Layout, Seam
+from dsdm_fe.building.intervals import Interval
+from dsdm_fe.building.layout import HIGH, LOW, Layout, Seam, SideRule
 from dsdm_fe.fe.cuts import Cuts
-
-SideRule = Literal["mean", "low", "high", "worse"]
 
 # Each rule gives two candidates, as blends of the low and the high side.
 BLENDS: dict[SideRule, tuple[tuple[float, float], tuple[float, float]]] = {

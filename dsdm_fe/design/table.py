@@ -56,9 +56,7 @@ class Table:
         """The rows whose named columns have these values."""
         tests = [(self[name], value) for name, value in wanted.items()]
         kept = [i for i in range(len(self)) if all(cells[i] == value for cells, value in tests)]
-        return Table(
-            tuple(Column(c.name, c.unit, tuple(c.values[i] for i in kept)) for c in self.columns)
-        )
+        return rows_at(self, kept)
 
     def to_pandas(self) -> Any:
         """A DataFrame, with the units in `attrs["units"]`. Raises ImportError without pandas."""
@@ -70,6 +68,13 @@ class Table:
 
     def _repr_html_(self) -> str:
         return table_html([(c.name, c.unit, c.values) for c in self.columns])
+
+
+def rows_at(table: Table, indices: Iterable[int]) -> Table:
+    kept = list(indices)
+    return Table(
+        tuple(Column(c.name, c.unit, tuple(c.values[i] for i in kept)) for c in table.columns)
+    )
 
 
 def table_from_columns(

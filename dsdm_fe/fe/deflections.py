@@ -6,7 +6,7 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Floats, Ints
 from dsdm_fe.building.layout import Layout, Span
-from dsdm_fe.fe.mesh import Mesh, linked_groups
+from dsdm_fe.fe.mesh import Mesh, linked_groups, quad_edges
 from dsdm_fe.fe.sections import node_sets
 
 
@@ -54,7 +54,7 @@ class SpanGauges:
         """
         floors, xyz = self._mesh.membranes, self._mesh.nodes
         cells = floors.cells[np.isin(floors.slab, span.slabs)]
-        edges = np.stack([cells, np.roll(cells, 1, axis=1)], axis=2).reshape(-1, 2)
+        edges = quad_edges(cells)
         at, other = xyz[edges, 1 - span.direction].T
         edges = edges[(at == other) & (span.extent[0] <= at) & (at <= span.extent[1])]
         depth = np.repeat(np.ptp(xyz[edges, span.direction], axis=1), 2)

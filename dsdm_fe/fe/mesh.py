@@ -158,3 +158,8 @@ def distinct_rows(rows: Floats) -> tuple[Ints, Ints]:
     keys = packed.view(np.dtype((np.void, packed.itemsize * packed.shape[1]))).ravel()
     _, first, kind = np.unique(keys, return_index=True, return_inverse=True)
     return first, kind
+
+
+def quad_edges(quads: Ints) -> Ints:
+    """(4 × quads, 2) nodes, quad by quad."""
+    return np.stack([quads, np.roll(quads, -1, axis=1)], axis=2).reshape(-1, 2)

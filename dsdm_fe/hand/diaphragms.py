@@ -1,11 +1,13 @@
 """The separate plates that a building's floors make, each of which is one horizontal beam."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise, product
 
-from dsdm_fe.building.layout import Interval, Layout, Slab
+from dsdm_fe.building.graphs import connected_groups
+from dsdm_fe.building.intervals import Interval, common_stretch
+from dsdm_fe.building.layout import Layout, Slab
 
 
 @dataclass(frozen=True)
@@ -40,27 +42,6 @@ class Diaphragm:
     patches: tuple[int, ...]
     links: tuple[Link, ...]
     ties: tuple[Tie, ...]
-
-
-def common_stretch(first: Interval, second: Interval) -> Interval | None:
-    low, high = max(first[0], second[0]), min(first[1], second[1])
-    return (low, high) if high > low else None
-
-
-def connected_groups(count: int, pairs: Iterable[tuple[int, int]]) -> list[int]:
-    """For each of `count` items, the number of the group that the pairs join it into."""
-    parent = list(range(count))
-
-    def root(item: int) -> int:
-        while parent[item] != item:
-            parent[item] = parent[parent[item]]
-            item = parent[item]
-        return item
-
-    for first, second in pairs:
-        parent[root(first)] = root(second)
-    numbers: dict[int, int] = {}
-    return [numbers.setdefault(root(item), len(numbers)) for item in range(count)]
 
 
 def find_diaphragms(layout: Layout) -> list[Diaphragm]:

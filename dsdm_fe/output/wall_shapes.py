@@ -5,13 +5,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import laplacian
 from scipy.sparse.linalg import splu
 
-from dsdm_fe.building.arrays import Floats, Ints
-from dsdm_fe.fe.mesh import Mesh, linked_groups
-
-
-def quad_edges(quads: Ints) -> Ints:
-    """(4 × quads, 2) nodes, quad by quad."""
-    return np.stack([quads, np.roll(quads, -1, axis=1)], axis=2).reshape(-1, 2)
+from dsdm_fe.building.arrays import Floats
+from dsdm_fe.fe.mesh import Mesh, linked_groups, quad_edges
 
 
 def with_members_following(mesh: Mesh, shapes: Floats) -> Floats:

@@ -139,11 +139,6 @@ def _option_problems(building: Building, level: DemandLevel) -> Iterator[str]:
 def _procedure_problems(building: Building) -> Iterator[str]:
     seismic = building.seismic
     for level in building.levels:
-        if seismic.procedure == "given" and level.force is None:
-            yield (
-                f'Level "{level.name}" has no force, which seismic.procedure "given" needs; '
-                "add force = { x = ..., y = ... } to it."
-            )
         if seismic.procedure != "given" and level.force is not None:
             yield (
                 f'Level "{level.name}" states a force, which seismic.procedure '

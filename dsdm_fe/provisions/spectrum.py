@@ -14,7 +14,7 @@ def spectral_acceleration(seismic: Seismic, periods: Floats) -> Floats:
     """Sa at each period, from the model's table if it has one.
 
     A table is interpolated in straight lines. One that starts at 0.02 s or less keeps its first
-    ordinate down to zero. Raises InputError for any other period outside it, or a faulty table.
+    ordinate down to zero. Raises InputError for any other period outside it.
     """
     T = np.asarray(periods, dtype=np.float64)
     if seismic.spectrum is None:
@@ -35,15 +35,6 @@ def two_period_spectrum(SDS: float, SD1: float, TL: float, T: Floats) -> Floats:
 
 def _interpolated(table: Spectrum, T: Floats) -> Floats:
     periods, ordinates = np.array(table.periods), np.array(table.ordinates)
-    if len(periods) != len(ordinates) or len(periods) < 2:
-        raise InputError(
-            f"seismic.spectrum has {len(periods)} periods and {len(ordinates)} ordinates; "
-            "give the same number of each, at least two."
-        )
-    if periods[0] < 0 or np.any(np.diff(periods) <= 0):
-        raise InputError("seismic.spectrum.periods do not rise from 0 s or more; sort them.")
-    if np.any(ordinates <= 0):
-        raise InputError("seismic.spectrum.ordinates are not all positive; give each Sa in g.")
     if periods[0] > RIGID_PERIOD and np.any(periods[0] > T):
         raise InputError(
             f"seismic.spectrum starts at {periods[0]:g} s, but the analysis needs Sa at "

@@ -18,6 +18,12 @@ class Step:
     kind: Kind | None
     source: str
 
+    def in_units(self, units: UnitSystem) -> tuple[float, str]:
+        """The value as the model would state it, and its unit."""
+        if self.kind is None:
+            return self.value, ""
+        return self.value / self.kind.size(units), self.kind.label(units)
+
 
 @dataclass
 class Worksheet:

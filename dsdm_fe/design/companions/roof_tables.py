@@ -245,11 +245,12 @@ def _membrane_cuts(building: RoofBuilding, way: OneWay) -> Iterator[Row]:
 def _calculation(building: RoofBuilding, way: OneWay) -> Iterator[Row]:
     for design in (way.conventional, way.alternate):
         for step in design.steps:
+            value, unit = step.in_units(building.units)
             yield {
                 "procedure": design.procedure,
                 "symbol": step.symbol,
                 "formula": step.formula,
-                "value": step.value / (step.kind.size(building.units) if step.kind else 1.0),
-                "unit": step.kind.label(building.units) if step.kind else "",
+                "value": value,
+                "unit": unit,
                 "source": step.source,
             }

@@ -48,6 +48,6 @@ class Calculation:
         self.state(symbol, f"{equation}{gap}= {numbers}", value, kind, note)
 
     def _remember(self, step: Step) -> Step:
-        text = number_text(step.value / (step.kind.size(self.units) if step.kind else 1), DIGITS)
+        text = number_text(step.in_units(self.units)[0], DIGITS)
         self._numbers[step.symbol] = f"({text})" if "−" in text or "e" in text else text
         return step

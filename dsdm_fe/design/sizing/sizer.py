@@ -8,15 +8,16 @@ import numpy as np
 from dsdm_fe.building.arrays import Floats, Ints
 from dsdm_fe.building.errors import InputError
 from dsdm_fe.building.layout import Layout
-from dsdm_fe.design.joints import joint_properties, steel_problems
-from dsdm_fe.design.presentation.palette import Palette
+from dsdm_fe.design.joints import joint_properties
 from dsdm_fe.design.schedule import AREA_DECIMALS, Schedule, SegmentSteel
 from dsdm_fe.design.sizing.advice import shortfall_advice
 from dsdm_fe.design.sizing.chains import find_chains
 from dsdm_fe.design.sizing.choices import first_at_least
 from dsdm_fe.design.sizing.forms import segment_forms
 from dsdm_fe.design.sizing.needs import passing_rungs
+from dsdm_fe.design.sizing.palette import Palette
 from dsdm_fe.design.sizing.quantities import segment_quantities
+from dsdm_fe.design.steel_faults import steel_problems
 from dsdm_fe.provisions.interaction import Demand, Factors
 
 

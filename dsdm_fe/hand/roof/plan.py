@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from dsdm_fe.building.fields import AXES, Axis
-from dsdm_fe.building.layout import MERGE_DISTANCE, Interval
+from dsdm_fe.building.intervals import Interval
+from dsdm_fe.building.layout import MERGE_DISTANCE
 from dsdm_fe.building.schema_roof import RoofBuilding
 from dsdm_fe.building.units import FOOT
 from dsdm_fe.provisions import flexible_roof as rules

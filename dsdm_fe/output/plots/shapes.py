@@ -7,6 +7,7 @@ from dsdm_fe.building.fields import AXES
 from dsdm_fe.building.units import DETAIL
 from dsdm_fe.design.presentation.display import number_text
 from dsdm_fe.design.results import Workings
+from dsdm_fe.fe.mesh import quad_edges
 from dsdm_fe.output.plots.chart import BLUE, GREY, SKY, Chart, Style, shortened
 from dsdm_fe.output.plots.drawing import Drawing, outline
 
@@ -81,7 +82,7 @@ class _LevelPlan:
 
 def _free_edges(cells: Ints, node_count: int) -> Ints:
     """(edges, 2) nodes: the sides that belong to one cell only."""
-    sides = np.sort(np.stack([cells, np.roll(cells, -1, axis=1)], axis=2).reshape(-1, 2), axis=1)
+    sides = np.sort(quad_edges(cells), axis=1)
     keys = sides[:, 0].astype(np.int64) * node_count + sides[:, 1]
     _, first, count = np.unique(keys, return_index=True, return_counts=True)
     return np.asarray(sides[first[count == 1]])

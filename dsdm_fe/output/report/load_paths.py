@@ -1,7 +1,7 @@
 """The report's sections on how the floors' forces reach the walls and frames."""
 
 from dsdm_fe.design.results import Results
-from dsdm_fe.design.table import Table
+from dsdm_fe.design.table import Table, rows_at
 from dsdm_fe.output.plots.diagrams import collectors_chart
 from dsdm_fe.output.report.page import Block, Listing, Section
 from dsdm_fe.output.report.selection import (
@@ -10,7 +10,6 @@ from dsdm_fe.output.report.selection import (
     groups_of,
     headed,
     in_percent,
-    rows_at,
     with_column,
 )
 from dsdm_fe.output.report.svg import picture_of
@@ -115,4 +114,16 @@ def other_paths_section(results: Results) -> Section:
         "This is advice, and no part of the verdict.",
         Listing(tables["capacity_design"], "Capacity design at the ends of spans"),
     ]
+    if pins := tables["column_forces"]:
+        blocks.append(_column_forces(pins))
     return Section("Transfer, bridging and capacity design", blocks)
+
+
+def _column_forces(pins: Table) -> Listing:
+    sizes = [max(abs(row["Px"]), abs(row["Py"])) for row in pins]
+    groups = groups_of(zip(pins["level"], pins["name"], strict=True))
+    return Listing(
+        greatest_of_each(with_column(pins, "size", sizes), groups, "size"),
+        "The greatest force on a gravity column at each level; its connection is not checked",
+        [column.name for column in pins.columns],
+    )

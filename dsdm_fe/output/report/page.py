@@ -147,7 +147,5 @@ def _numbers(blocks: Sequence[Block]) -> Iterator[tuple[str, str]]:
 def step_value(step: Step, units: UnitSystem, digits: int) -> str:
     if step.symbol == "ratio":
         return ratio_text(step.value)
-    if step.kind is None:
-        return number_text(step.value, digits)
-    value = number_text(step.value / step.kind.size(units), digits)
-    return f"{value} {unit_text(step.kind.label(units))}"
+    value, unit = step.in_units(units)
+    return f"{number_text(value, digits)} {unit_text(unit)}".rstrip()

@@ -2,14 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 
-from dsdm_fe.design.table import Cell, Column, Table
-
-
-def rows_at(table: Table, indices: Iterable[int]) -> Table:
-    kept = list(indices)
-    return Table(
-        tuple(Column(c.name, c.unit, tuple(c.values[i] for i in kept)) for c in table.columns)
-    )
+from dsdm_fe.design.table import Cell, Column, Table, rows_at
 
 
 def greatest_first(table: Table, column: str) -> Table:

@@ -7,11 +7,11 @@ import numpy as np
 from dsdm_fe.building.arrays import Bools, Floats, Ints
 from dsdm_fe.design.presentation.display import ratio_text
 from dsdm_fe.design.verdict import joint_place
+from dsdm_fe.fe.mesh import quad_edges
 from dsdm_fe.output.plots.plans import BANDS
 from dsdm_fe.output.view.scene import ColourBar, Label, Scene
 from dsdm_fe.output.view.subjects import MODULI, Request, Subject, choose_subject, chosen_cells
 from dsdm_fe.output.vtk import BEAM, FLOOR, JOINT, MEMBRANE_FORCES, WALL, Grid
-from dsdm_fe.output.wall_shapes import quad_edges
 
 # By `kind`: floors, walls, beams and columns, joints.
 PLAIN = np.array([[0.91, 0.9, 0.87], [0.62, 0.65, 0.69], [0.33, 0.35, 0.38], [0.5, 0.5, 0.5]])
