@@ -18,8 +18,8 @@ from pydantic.json_schema import GenerateJsonSchema
 
 import dsdm_fe
 from dsdm_fe.building.bars import Bar
-from dsdm_fe.building.document import kind_of
-from dsdm_fe.building.fields import Entry
+from dsdm_fe.building.reading.document import kind_of
+from dsdm_fe.building.schema.fields import Entry
 from dsdm_fe.output.view import flat
 from dsdm_fe.output.view.compose import compose
 from dsdm_fe.output.view.sources import grid_of_model

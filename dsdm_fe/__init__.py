@@ -13,8 +13,8 @@ from dsdm_fe.building.errors import DsdmError, EngineError, InputError, Unstable
 from dsdm_fe.building.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from dsdm_fe.building.reading import load, loads, with_changes
-    from dsdm_fe.building.schema import Building
+    from dsdm_fe.building.reading.loading import load, loads, with_changes
+    from dsdm_fe.building.schema.model import Building
     from dsdm_fe.design.imported_check import CheckResults, check
     from dsdm_fe.design.job import run
     from dsdm_fe.design.preflight import validate
@@ -49,19 +49,19 @@ __all__ = [
 
 # Imported on first use, so that `dsdm-fe --help` does not wait for SciPy.
 _HOMES = {
-    "Building": "building.schema",
+    "Building": "building.schema.model",
     "CheckResults": "design.imported_check",
     "Results": "design.results",
     "SweepResults": "design.studies.sweep_results",
     "Table": "design.table",
     "check": "design.imported_check",
-    "load": "building.reading",
-    "loads": "building.reading",
+    "load": "building.reading.loading",
+    "loads": "building.reading.loading",
     "plot": "output.plots.choose",
     "run": "design.job",
     "sweep": "design.studies.sweep",
     "validate": "design.preflight",
-    "with_changes": "building.reading",
+    "with_changes": "building.reading.loading",
     "write": "output.writers",
 }
 

@@ -1,6 +1,6 @@
 """Buildings for the tests of the design forces. Lengths are in ft."""
 
-from dsdm_fe.building.reading import loads
+from dsdm_fe.building.reading.loading import loads
 from dsdm_fe.building.units import FOOT
 from dsdm_fe.provisions.demand import design_basis
 from dsdm_fe.provisions.forces import Measured, design_forces

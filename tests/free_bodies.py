@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from dsdm_fe.building.intervals import overlap
+from dsdm_fe.building.geometry.intervals import overlap
 
 
 def _resultant(axis, force, point):

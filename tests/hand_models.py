@@ -7,8 +7,8 @@ from importlib.resources import files
 import numpy as np
 import tomlkit
 
-from dsdm_fe.building.reading import loads
-from dsdm_fe.building.resolve import resolve_layout
+from dsdm_fe.building.geometry.resolve import resolve_layout
+from dsdm_fe.building.reading.loading import loads
 
 IN_FEET = np.array([1, 1, 12])
 STEEL = {

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dsdm_fe.building.reading import loads
-from dsdm_fe.building.resolve import resolve_layout
+from dsdm_fe.building.geometry.resolve import resolve_layout
+from dsdm_fe.building.reading.loading import loads
 from dsdm_fe.design.joints import joint_properties
 from dsdm_fe.provisions.interaction import Demand, Factors
 

@@ -6,7 +6,7 @@ from plans import build, end_walls, floor, one, plan, run, shear, stories, wall
 from pytest import approx
 
 import dsdm_fe
-from dsdm_fe.building.resolve import resolve_layout
+from dsdm_fe.building.geometry.resolve import resolve_layout
 
 WEST, EAST, SPINE = end_walls()
 

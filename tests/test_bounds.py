@@ -8,7 +8,7 @@ from shipped import MODELS, shipped_results
 from study_models import BAY, bay, command, saved
 
 import dsdm_fe
-from dsdm_fe.building.resolve import resolve_layout
+from dsdm_fe.building.geometry.resolve import resolve_layout
 from dsdm_fe.design.structure import Structure
 from dsdm_fe.design.studies import bounds, mesh_check
 from dsdm_fe.fe.mesher import build_mesh

@@ -10,13 +10,13 @@ import tomlkit
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dsdm_fe.building.document import homes
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.force_tables import read_joint_forces
-from dsdm_fe.building.reading import loads, with_changes
-from dsdm_fe.building.resolve import resolve_layout
-from dsdm_fe.building.sense import doubts
-from dsdm_fe.building.spectrum_files import read_spectrum
+from dsdm_fe.building.geometry.resolve import resolve_layout
+from dsdm_fe.building.reading.document import homes
+from dsdm_fe.building.reading.loading import loads, with_changes
+from dsdm_fe.building.reading.sense import doubts
+from dsdm_fe.building.reading.spectrum_files import read_spectrum
+from dsdm_fe.building.tables.force_tables import read_joint_forces
 
 BAY = (Path(__file__).parent / "data" / "single_bay.toml").read_text(encoding="utf-8")
 RICH = BAY.replace("[concrete]", "spectrum = { periods = [0, 1], ordinates = [1, 1] }\n[concrete]")

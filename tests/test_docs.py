@@ -15,7 +15,7 @@ import typer
 from shipped import DATA, MODELS, NAMES
 
 import dsdm_fe
-from dsdm_fe.building.resolve import resolve_layout
+from dsdm_fe.building.geometry.resolve import resolve_layout
 from dsdm_fe.cli.main import app, main
 
 DOCS = Path(__file__).parent.parent / "docs"

@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.force_tables import read_joint_forces
-from dsdm_fe.building.reading import load, with_changes
-from dsdm_fe.building.resolve import resolve_layout
+from dsdm_fe.building.geometry.resolve import resolve_layout
+from dsdm_fe.building.reading.loading import load, with_changes
+from dsdm_fe.building.tables.force_tables import read_joint_forces
 
 BUILDING = load(Path(__file__).parent / "data" / "single_bay.toml")
 BAY = resolve_layout(BUILDING)

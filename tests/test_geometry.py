@@ -7,7 +7,7 @@ from plans import OPEN_STEEL, build, end_walls, floor, forces, level, plan, run,
 from pytest import approx
 
 import dsdm_fe
-from dsdm_fe.building.resolve import resolve_layout
+from dsdm_fe.building.geometry.resolve import resolve_layout
 
 WEST, EAST, SPINE = end_walls()
 COLUMN = {"name": "C", "x": [24], "y": [0], "size": [24, 24]}

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from hand_models import IN_FEET, floor, joint, layout_of, plan, template, turned, wall
 
-from dsdm_fe.building.reading import load
-from dsdm_fe.building.resolve import resolve_layout
+from dsdm_fe.building.geometry.resolve import resolve_layout
+from dsdm_fe.building.reading.loading import load
 from dsdm_fe.hand.beam import beam_forces
 from dsdm_fe.hand.stiffness import cantilever_stiffness, frame_stiffness
 

@@ -14,7 +14,7 @@ from opensees_models import everything, needs_opensees
 from plans import GRAVITY, build, end_walls, floor, forces, plan, run, text_of, wall_flexibility
 
 import dsdm_fe
-from dsdm_fe.building.resolve import resolve_layout
+from dsdm_fe.building.geometry.resolve import resolve_layout
 from dsdm_fe.cli.main import main
 from dsdm_fe.engines import open_engine
 from dsdm_fe.engines.opensees import commands

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import pytest
 
+from dsdm_fe import validate
 from dsdm_fe.building import limits
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.reading import load, loads, with_changes
-from dsdm_fe.building.sense import doubts
+from dsdm_fe.building.reading.loading import load, loads, with_changes
+from dsdm_fe.building.reading.sense import doubts
 
 DATA = Path(__file__).parent / "data"
 BAY = (DATA / "single_bay.toml").read_text(encoding="utf-8")
@@ -204,7 +205,6 @@ def test_sound_models_raise_no_doubt():
         ({"floors.bay.moduli": {"E": 1e9, "G": 500}}, "4031 ksi"),  # 57·√5000
         ({"floors.bay.reinforcement.1.chord.edge": 1.5}, '"1.5 ft"'),
         ({"floors.bay.thickness": 1}, "unusually small"),
-        ({"seismic.procedure": "dsdm-2014"}, "force is not used"),
     ],
 )
 def test_the_doubtful_is_read_and_doubted(changes, words):
@@ -272,8 +272,14 @@ def test_a_building_pickles_with_its_origin():
 
 def test_reading_loads_no_heavy_library():
     script = (
-        "import sys; from dsdm_fe.building.reading import load; load(sys.argv[1]);"
+        "import sys; from dsdm_fe.building.reading.loading import load; load(sys.argv[1]);"
         "print({'pint', 'tomlkit', 'openpyxl', 'scipy'} & set(sys.modules))"
     )
     command = [sys.executable, "-c", script, str(DATA / "three_walls.toml")]
     assert subprocess.run(command, capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_a_force_that_the_procedure_would_ignore_is_refused():
+    building = with_changes(loads(BAY), {"seismic.procedure": "dsdm-2014"})
+    with pytest.raises(InputError, match='"Roof" states a force, .* would ignore'):
+        validate(building)

@@ -24,7 +24,7 @@ from plans import (
 from pytest import approx
 from scipy.linalg import eigh
 
-from dsdm_fe.building.schema_settings import Analysis
+from dsdm_fe.building.schema.settings import Analysis
 from dsdm_fe.design.cases import Case, case_forces
 from dsdm_fe.design.spectrum_cases import combination_warnings, modal_response
 from dsdm_fe.design.structure import Structure

@@ -23,7 +23,7 @@ from pytest import approx
 from shipped import DATA
 
 import dsdm_fe
-from dsdm_fe.building.resolve import resolve_layout
+from dsdm_fe.building.geometry.resolve import resolve_layout
 from dsdm_fe.design.structure import Structure
 from dsdm_fe.engines.native import NativeEngine
 from dsdm_fe.fe.cuts import Cuts

@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.reading import load, loads, self_contained_source, with_changes
-from dsdm_fe.building.tabular import read_table
+from dsdm_fe.building.reading.loading import load, loads, self_contained_source, with_changes
+from dsdm_fe.building.tables.tabular import read_table
 from dsdm_fe.building.units import FORCE
 
 BAY = (Path(__file__).parent / "data" / "single_bay.toml").read_text(encoding="utf-8")

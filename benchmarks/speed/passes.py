@@ -18,7 +18,7 @@ import tomlkit
 from threadpoolctl import threadpool_limits
 
 import dsdm_fe
-from dsdm_fe.building.resolve import resolve_layout
+from dsdm_fe.building.geometry.resolve import resolve_layout
 from dsdm_fe.building.units import PLAN
 from dsdm_fe.design.moduli import ModuliMap
 from dsdm_fe.design.static_cases import each_way

@@ -13,7 +13,7 @@ from runs import ROOT, building, figures, peak, tables
 
 import dsdm_fe
 from dsdm_fe.building.bars import read_bar
-from dsdm_fe.building.schema import concrete_moduli
+from dsdm_fe.building.schema.model import concrete_moduli
 from dsdm_fe.design.preflight import prepare
 from dsdm_fe.hand.aids import aid_forces
 from dsdm_fe.provisions.anchors import anchors_needed

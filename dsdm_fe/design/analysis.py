@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.fields import AXES
+from dsdm_fe.building.schema.fields import AXES
 from dsdm_fe.design.cases import Case
 from dsdm_fe.design.spectrum_cases import ModalResponse, modal_response, spectrum_cases
 from dsdm_fe.design.static_cases import each_way, overstrength_cases, static_cases

@@ -5,8 +5,8 @@ from dataclasses import astuple, fields
 
 import numpy as np
 
-from dsdm_fe.building.fields import AXES
-from dsdm_fe.building.schema import Building
+from dsdm_fe.building.schema.fields import AXES
+from dsdm_fe.building.schema.model import Building
 from dsdm_fe.building.units import FORCE, PLAN, TIME
 from dsdm_fe.design.analysis import Analysis
 from dsdm_fe.design.loop import Pass

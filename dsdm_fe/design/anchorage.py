@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.intervals import total_length
-from dsdm_fe.building.layout import Contact, Layout, SideRule
-from dsdm_fe.building.schema_floors import Anchors
-from dsdm_fe.building.schema_members import Wall
+from dsdm_fe.building.geometry.intervals import total_length
+from dsdm_fe.building.geometry.layout import Contact, Layout, SideRule
+from dsdm_fe.building.schema.floors import Anchors
+from dsdm_fe.building.schema.members import Wall
 from dsdm_fe.building.units import DETAIL, FORCE, MOMENT, PLAN
 from dsdm_fe.design.analysis import Analysis
 from dsdm_fe.design.cases import case_forces

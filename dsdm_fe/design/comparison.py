@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.fields import AXES
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
+from dsdm_fe.building.schema.fields import AXES
 from dsdm_fe.building.units import FORCE, MOMENT
 from dsdm_fe.design.joint_tables import blank_nan, force_columns, place_columns
 from dsdm_fe.design.loop import Design

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from dsdm_fe.building.bars import Bar
-from dsdm_fe.building.document import kind_of
-from dsdm_fe.building.fields import Entry
+from dsdm_fe.building.reading.document import kind_of
+from dsdm_fe.building.schema.fields import Entry
 from dsdm_fe.building.units import Kind, UnitSystem
 from dsdm_fe.design.table import Table, table_from_rows
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Bools, Floats
-from dsdm_fe.building.fields import AXES
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
+from dsdm_fe.building.schema.fields import AXES
 from dsdm_fe.building.units import DETAIL, PLAN
 from dsdm_fe.design.analysis import Analysis
 from dsdm_fe.design.table import Columns, Table, table_of

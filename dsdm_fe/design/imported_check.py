@@ -11,10 +11,10 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Bools
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.force_tables import ImportedForces, read_joint_forces
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
 from dsdm_fe.building.limits import TABLE_BYTES
-from dsdm_fe.building.schema import Building
+from dsdm_fe.building.schema.model import Building
+from dsdm_fe.building.tables.force_tables import ImportedForces, read_joint_forces
 from dsdm_fe.building.text import quoted, read_bytes
 from dsdm_fe.design import verdict
 from dsdm_fe.design.defaults import defaults_table

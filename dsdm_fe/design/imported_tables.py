@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dsdm_fe.building.arrays import Bools
-from dsdm_fe.building.imported_forces import ImportedForces
-from dsdm_fe.building.layout import SIDES, Layout
+from dsdm_fe.building.geometry.layout import SIDES, Layout
+from dsdm_fe.building.tables.imported_forces import ImportedForces
 from dsdm_fe.design import joint_tables
 from dsdm_fe.design.joint_demand import JointChecks, JointDemand
 from dsdm_fe.design.joints import JointProperties

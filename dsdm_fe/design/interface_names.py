@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from dsdm_fe.building.errors import suggestion
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
 
 
 def interface_names(layout: Layout) -> set[tuple[str, str]]:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from types import MappingProxyType
 
-from dsdm_fe.building.layout import Layout
-from dsdm_fe.building.reading import source_hash, with_changes
-from dsdm_fe.building.schema import Building, concrete_moduli
-from dsdm_fe.building.schema_settings import EngineName, Method
+from dsdm_fe.building.geometry.layout import Layout
+from dsdm_fe.building.reading.loading import source_hash, with_changes
+from dsdm_fe.building.schema.model import Building, concrete_moduli
+from dsdm_fe.building.schema.settings import EngineName, Method
 from dsdm_fe.building.units import PLAN, STRESS
 from dsdm_fe.design import analysis_tables, anchorage, joint_tables, load_paths, verdict
 from dsdm_fe.design.comparison import compare_with_hand

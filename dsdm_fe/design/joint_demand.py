@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats, Ints
-from dsdm_fe.building.layout import Layout, SideRule
+from dsdm_fe.building.geometry.layout import Layout, SideRule
 from dsdm_fe.design.cases import Case, case_forces
 from dsdm_fe.design.joints import JointProperties
 from dsdm_fe.design.sides import blend_matrix, blends_of, side_rules

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats, Ints
-from dsdm_fe.building.layout import SIDES, Layout
-from dsdm_fe.building.schema import concrete_moduli
+from dsdm_fe.building.geometry.layout import SIDES, Layout
+from dsdm_fe.building.schema.model import concrete_moduli
 from dsdm_fe.building.units import AREA, FORCE, MOMENT, PLAN, STRESS
 from dsdm_fe.design.cases import Case, case_forces
 from dsdm_fe.design.joint_demand import JointChecks, JointCuts, JointDemand

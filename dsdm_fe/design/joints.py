@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.layout import Layout
-from dsdm_fe.building.schema import concrete_moduli
+from dsdm_fe.building.geometry.layout import Layout
+from dsdm_fe.building.schema.model import concrete_moduli
 from dsdm_fe.design.schedule import Schedule
 from dsdm_fe.provisions.connectors import catalogue
 from dsdm_fe.provisions.rational import Element, Joint, JointProperties, rational_method

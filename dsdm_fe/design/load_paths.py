@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dsdm_fe.building.fields import AXES
-from dsdm_fe.building.layout import Layout, Span
+from dsdm_fe.building.geometry.layout import Layout, Span
+from dsdm_fe.building.schema.fields import AXES
 from dsdm_fe.building.units import AREA, FORCE, MOMENT, PLAN
 from dsdm_fe.design.analysis import Analysis
 from dsdm_fe.design.cases import Case, Term, case_forces

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
 from dsdm_fe.design.analysis import Analysis, analyse
 from dsdm_fe.design.drift_check import DriftChecks, check_drift
 from dsdm_fe.design.joint_demand import JointChecks, JointCuts, JointDemand, check_joints

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats, Ints
-from dsdm_fe.building.layout import HIGH, LOW, Layout
-from dsdm_fe.building.schema import concrete_moduli
-from dsdm_fe.building.schema_floors import Floor
+from dsdm_fe.building.geometry.layout import HIGH, LOW, Layout
+from dsdm_fe.building.schema.floors import Floor
+from dsdm_fe.building.schema.model import concrete_moduli
 from dsdm_fe.fe.mesh import Mesh, Moduli
 
 

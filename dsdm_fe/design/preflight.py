@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.layout import MERGE_DISTANCE, Layout
-from dsdm_fe.building.mesh_size import element_size, refuse_too_fine
-from dsdm_fe.building.resolve import resolve_layout
-from dsdm_fe.building.schema import Building
-from dsdm_fe.building.sense import doubts
+from dsdm_fe.building.geometry.layout import MERGE_DISTANCE, Layout
+from dsdm_fe.building.geometry.mesh_size import element_size, refuse_too_fine
+from dsdm_fe.building.geometry.resolve import resolve_layout
+from dsdm_fe.building.reading.sense import doubts
+from dsdm_fe.building.schema.model import Building
 from dsdm_fe.design.interface_names import anchor_count_problems
 from dsdm_fe.design.steel_faults import steel_problems
 from dsdm_fe.hand.aids import aid_problems

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
 from dsdm_fe.design.loop import Design
 from dsdm_fe.design.outcome import Outcome
 from dsdm_fe.design.presentation.notebook import verdict_html

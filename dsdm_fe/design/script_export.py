@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
 from dsdm_fe.design.results import Results
 from dsdm_fe.design.static_cases import each_way
 from dsdm_fe.engines.opensees.script import script_text

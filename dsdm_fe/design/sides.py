@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from dsdm_fe.building.arrays import Floats, Ints
-from dsdm_fe.building.intervals import Interval
-from dsdm_fe.building.layout import HIGH, LOW, Layout, Seam, SideRule
+from dsdm_fe.building.geometry.intervals import Interval
+from dsdm_fe.building.geometry.layout import HIGH, LOW, Layout, Seam, SideRule
 from dsdm_fe.fe.cuts import Cuts
 
 # Each rule gives two candidates, as blends of the low and the high side.

@@ -7,8 +7,8 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Floats
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.fields import AXES
-from dsdm_fe.building.schema_settings import Analysis
+from dsdm_fe.building.schema.fields import AXES
+from dsdm_fe.building.schema.settings import Analysis
 from dsdm_fe.building.units import GRAVITY
 from dsdm_fe.design.cases import Case, Term
 from dsdm_fe.design.static_cases import ORTHOGONAL_SHARE, each_way

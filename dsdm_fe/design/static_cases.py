@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.fields import AXES
-from dsdm_fe.building.schema import Building
+from dsdm_fe.building.schema.fields import AXES
+from dsdm_fe.building.schema.model import Building
 from dsdm_fe.design.cases import Case, Term
 from dsdm_fe.design.structure import Solution, Structure
 from dsdm_fe.fe.loads import TORSION, UNIFORM

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from dsdm_fe.building.errors import suggestion
-from dsdm_fe.building.layout import Layout, Segment
-from dsdm_fe.building.schema import Building
+from dsdm_fe.building.geometry.layout import Layout, Segment
+from dsdm_fe.building.schema.model import Building
 from dsdm_fe.building.units import DETAIL, PLAN
 from dsdm_fe.design.sizing.forms import Form, segment_forms
 from dsdm_fe.provisions.connectors import (

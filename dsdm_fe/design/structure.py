@@ -7,7 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
 from dsdm_fe.design.moduli import ModuliMap
 from dsdm_fe.engines import open_engine
 from dsdm_fe.engines.protocol import SingularModelError

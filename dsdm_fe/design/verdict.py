@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from operator import itemgetter
 from typing import Any
 
-from dsdm_fe.building.fields import AXES
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
+from dsdm_fe.building.schema.fields import AXES
 from dsdm_fe.building.units import DETAIL, UnitSystem
 from dsdm_fe.design.presentation.display import ratio_text
 from dsdm_fe.design.table import Table

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.fields import AXES
-from dsdm_fe.building.layout import Layout
-from dsdm_fe.building.schema import Building
-from dsdm_fe.building.schema_settings import Method
+from dsdm_fe.building.geometry.layout import Layout
+from dsdm_fe.building.schema.fields import AXES
+from dsdm_fe.building.schema.model import Building
+from dsdm_fe.building.schema.settings import Method
 from dsdm_fe.building.text import printable
 from dsdm_fe.building.units import DETAIL, FORCE, MOMENT, TIME, Kind, UnitSystem
 from dsdm_fe.design.analysis import analyse

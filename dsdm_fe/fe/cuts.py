@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from dsdm_fe.building.arrays import Floats, Ints
-from dsdm_fe.building.collectors import collector_lines
-from dsdm_fe.building.layout import Layout, Seam
+from dsdm_fe.building.geometry.collectors import collector_lines
+from dsdm_fe.building.geometry.layout import Layout, Seam
 from dsdm_fe.fe.member_cuts import bridge_picks, contact_picks, find_bridges
 from dsdm_fe.fe.mesh import Mesh
 from dsdm_fe.fe.post_cuts import find_pins

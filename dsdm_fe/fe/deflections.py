@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats, Ints
-from dsdm_fe.building.layout import Layout, Span
+from dsdm_fe.building.geometry.layout import Layout, Span
 from dsdm_fe.fe.mesh import Mesh, linked_groups, quad_edges
 from dsdm_fe.fe.sections import node_sets
 

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from dsdm_fe.building.arrays import Floats
 from dsdm_fe.building.errors import UnstableModelError
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
 from dsdm_fe.fe.cuts import Cuts
 from dsdm_fe.fe.mesh import Mesh, incidence
 

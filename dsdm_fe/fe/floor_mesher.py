@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats, Ints
-from dsdm_fe.building.intervals import Interval
-from dsdm_fe.building.layout import HIGH, LOW, Layout, Seam, Slab
-from dsdm_fe.building.mesh_size import divisions, refuse_too_fine
+from dsdm_fe.building.geometry.intervals import Interval
+from dsdm_fe.building.geometry.layout import HIGH, LOW, Layout, Seam, Slab
+from dsdm_fe.building.geometry.mesh_size import divisions, refuse_too_fine
 from dsdm_fe.building.units import GRAVITY
 from dsdm_fe.fe.mesh import Membranes, linked_groups
 

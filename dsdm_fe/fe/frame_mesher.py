@@ -3,9 +3,9 @@
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats, Ints
-from dsdm_fe.building.layout import Contact, Post
-from dsdm_fe.building.schema import concrete_moduli
-from dsdm_fe.building.schema_members import Beam, Frame
+from dsdm_fe.building.geometry.layout import Contact, Post
+from dsdm_fe.building.schema.members import Beam, Frame
+from dsdm_fe.building.schema.model import concrete_moduli
 from dsdm_fe.fe.mesh import Pairs
 from dsdm_fe.fe.mesh_builder import (
     FIXED,

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsdm_fe.building.layout import Layout
-from dsdm_fe.building.schema_members import Wall
+from dsdm_fe.building.geometry.layout import Layout
+from dsdm_fe.building.schema.members import Wall
 from dsdm_fe.fe.mesh import Mesh
 from dsdm_fe.fe.sections import Picks, node_sets, slots_at
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats, Ints
-from dsdm_fe.building.layout import MERGE_DISTANCE, Contact, Layout
+from dsdm_fe.building.geometry.layout import MERGE_DISTANCE, Contact, Layout
 from dsdm_fe.fe.floor_mesher import FloorMesh
 from dsdm_fe.fe.mesh import Beams, Pairs, Shells, Springs
 

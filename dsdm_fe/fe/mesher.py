@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from dsdm_fe.building.layout import Layout
-from dsdm_fe.building.mesh_size import element_size
-from dsdm_fe.building.schema_members import Frame
+from dsdm_fe.building.geometry.layout import Layout
+from dsdm_fe.building.geometry.mesh_size import element_size
+from dsdm_fe.building.schema.members import Frame
 from dsdm_fe.fe.floor_mesher import mesh_floors
 from dsdm_fe.fe.frame_mesher import mesh_floor_beam, mesh_frame, mesh_post
 from dsdm_fe.fe.mesh import Mesh

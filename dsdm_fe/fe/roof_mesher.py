@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from dsdm_fe.building.fields import Entry
-from dsdm_fe.building.layout import BeamJoint, Layout, MassPatch, Slab
-from dsdm_fe.building.schema import Building
-from dsdm_fe.building.schema_floors import Floor, Level
+from dsdm_fe.building.geometry.layout import BeamJoint, Layout, MassPatch, Slab
+from dsdm_fe.building.schema.fields import Entry
+from dsdm_fe.building.schema.floors import Floor, Level
+from dsdm_fe.building.schema.model import Building
 from dsdm_fe.fe.mesh import Beams, Mesh
 from dsdm_fe.fe.mesher import build_mesh
 

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from dsdm_fe.building.arrays import Floats, Ints
-from dsdm_fe.building.intervals import Interval
-from dsdm_fe.building.layout import HIGH, LOW, Layout, Seam
+from dsdm_fe.building.geometry.intervals import Interval
+from dsdm_fe.building.geometry.layout import HIGH, LOW, Layout, Seam
 from dsdm_fe.fe.mesh import Mesh, incidence
 from dsdm_fe.fe.sections import Picks, node_sets, picks_of, slots_at
 

@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from dsdm_fe.building.arrays import Bools, Floats
-from dsdm_fe.building.layout import MERGE_DISTANCE
-from dsdm_fe.building.mesh_size import LEAST_ROWS, divisions
-from dsdm_fe.building.schema import concrete_moduli
-from dsdm_fe.building.schema_members import Wall
+from dsdm_fe.building.geometry.layout import MERGE_DISTANCE
+from dsdm_fe.building.geometry.mesh_size import LEAST_ROWS, divisions
+from dsdm_fe.building.schema.members import Wall
+from dsdm_fe.building.schema.model import concrete_moduli
 from dsdm_fe.fe.mesh import Pairs
 from dsdm_fe.fe.mesh_builder import FIXED, MeshBuilder, distinct_heights, plan_point
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Floats
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
 from dsdm_fe.hand.free_body import FittedLevel, Misfit
 from dsdm_fe.hand.garage_fit import fit_garage
 from dsdm_fe.hand.office_fit import fit_office

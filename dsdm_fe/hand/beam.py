@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.fields import AXES
-from dsdm_fe.building.layout import HIGH, LOW, Layout, Segment
-from dsdm_fe.building.schema_members import Wall
+from dsdm_fe.building.geometry.layout import HIGH, LOW, Layout, Segment
+from dsdm_fe.building.schema.fields import AXES
+from dsdm_fe.building.schema.members import Wall
 from dsdm_fe.hand.diaphragms import Diaphragm, find_diaphragms
 from dsdm_fe.hand.reactions import Reactions, find_reactions
 from dsdm_fe.hand.sections import Loading, Section

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.intervals import intersect, total_length
-from dsdm_fe.building.layout import HIGH, LOW, Layout, Span
+from dsdm_fe.building.geometry.intervals import intersect, total_length
+from dsdm_fe.building.geometry.layout import HIGH, LOW, Layout, Span
 from dsdm_fe.hand.integration import Supports, flexural_deflection, shear_deflection
 
 __all__ = ["flexural_deflection", "shear_deflection", "span_deflections"]

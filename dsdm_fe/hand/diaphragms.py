@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise, product
 
-from dsdm_fe.building.graphs import connected_groups
-from dsdm_fe.building.intervals import Interval, common_stretch
-from dsdm_fe.building.layout import Layout, Slab
+from dsdm_fe.building.geometry.graphs import connected_groups
+from dsdm_fe.building.geometry.intervals import Interval, common_stretch
+from dsdm_fe.building.geometry.layout import Layout, Slab
 
 
 @dataclass(frozen=True)

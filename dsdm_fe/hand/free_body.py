@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
 
-from dsdm_fe.building.layout import MERGE_DISTANCE, Layout, Member, Segment
+from dsdm_fe.building.geometry.layout import MERGE_DISTANCE, Layout, Member, Segment
 
 # A wall counts as standing at a floor's end when it is within this many inches of it.
 END_DISTANCE = 12.0

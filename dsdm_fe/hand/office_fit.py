@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from dsdm_fe.building.fields import AXES
-from dsdm_fe.building.layout import Layout, Member, Segment, Slab
-from dsdm_fe.building.schema_members import Frame, Wall
+from dsdm_fe.building.geometry.layout import Layout, Member, Segment, Slab
+from dsdm_fe.building.schema.fields import AXES
+from dsdm_fe.building.schema.members import Frame, Wall
 from dsdm_fe.building.units import PLAN
 from dsdm_fe.hand import office
 from dsdm_fe.hand.free_body import END_DISTANCE, Forces, Misfit, members_holding, onto, same

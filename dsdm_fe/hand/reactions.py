@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
 from dsdm_fe.hand.diaphragms import Diaphragm
 from dsdm_fe.hand.stiffness import member_stiffness
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats, Ints
-from dsdm_fe.building.graphs import connected_groups
-from dsdm_fe.building.intervals import Interval, common_stretch
-from dsdm_fe.building.layout import HIGH, LOW, Layout, Seam, Slab
+from dsdm_fe.building.geometry.graphs import connected_groups
+from dsdm_fe.building.geometry.intervals import Interval, common_stretch
+from dsdm_fe.building.geometry.layout import HIGH, LOW, Layout, Seam, Slab
 from dsdm_fe.hand.diaphragms import Diaphragm, Link
 
 # G_eff over E_eff. It matters only where three or more pieces form a ring.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from dsdm_fe.building.layout import Layout, Member
-from dsdm_fe.building.schema import concrete_moduli
-from dsdm_fe.building.schema_members import Frame, Wall
+from dsdm_fe.building.geometry.layout import Layout, Member
+from dsdm_fe.building.schema.members import Frame, Wall
+from dsdm_fe.building.schema.model import concrete_moduli
 
 SHEAR_FACTOR = 1.2
 

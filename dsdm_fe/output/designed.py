@@ -5,9 +5,9 @@ import re
 from collections import Counter, defaultdict
 from operator import itemgetter
 
-from dsdm_fe.building.layout import Layout, Steel
-from dsdm_fe.building.reading import self_contained_source
-from dsdm_fe.building.schema_floors import Floor
+from dsdm_fe.building.geometry.layout import Layout, Steel
+from dsdm_fe.building.reading.loading import self_contained_source
+from dsdm_fe.building.schema.floors import Floor
 from dsdm_fe.building.units import AREA, UnitSystem
 from dsdm_fe.design.schedule import Schedule, SegmentSteel
 from dsdm_fe.design.table import Table

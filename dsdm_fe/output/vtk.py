@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsdm_fe.building.arrays import Floats, Ints
-from dsdm_fe.building.fields import AXES
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
+from dsdm_fe.building.schema.fields import AXES
 from dsdm_fe.building.units import DETAIL, LINE_FORCE, PLAN, STRESS
 from dsdm_fe.design.results import Workings
 from dsdm_fe.fe.mesh import Mesh

@@ -5,8 +5,8 @@ from os import PathLike
 from pathlib import Path
 
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.reading import self_contained_source, source_hash
-from dsdm_fe.building.schema import Building
+from dsdm_fe.building.reading.loading import self_contained_source, source_hash
+from dsdm_fe.building.schema.model import Building
 from dsdm_fe.design.imported_check import CheckResults
 from dsdm_fe.design.results import Results
 from dsdm_fe.design.studies.sweep_results import SweepResults

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.schema_seismic import Option
+from dsdm_fe.building.schema.seismic import Option
 
 PSI_PROCEDURES = ("dsdm-psi", "dsdm-psi-original")
 

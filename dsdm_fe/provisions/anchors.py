@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.schema_seismic import DemandLevel
+from dsdm_fe.building.schema.seismic import DemandLevel
 from dsdm_fe.provisions.interaction import Demand, Factors
 
 ConnectionKind = Literal["exterior", "interior", "lite", "frame", "internal-beam", "spandrel"]

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from dsdm_fe.building.fields import AXES
-from dsdm_fe.building.schema import Building
-from dsdm_fe.building.schema_seismic import CodeValues
+from dsdm_fe.building.schema.fields import AXES
+from dsdm_fe.building.schema.model import Building
+from dsdm_fe.building.schema.seismic import CodeValues
 from dsdm_fe.building.units import PLAN
 from dsdm_fe.provisions.amplification import PSI_PROCEDURES
 from dsdm_fe.provisions.lateral import NEAR_FAULT_S1, period_choice

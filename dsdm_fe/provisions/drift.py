@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dsdm_fe.building.arrays import Bools, Floats
-from dsdm_fe.building.schema_seismic import Option
+from dsdm_fe.building.schema.seismic import Option
 from dsdm_fe.building.units import FOOT
 
 DIAPHRAGM_LIMIT = 0.01

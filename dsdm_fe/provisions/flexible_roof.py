@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
-from dsdm_fe.building.schema_roof import Site
-from dsdm_fe.building.schema_seismic import LateralSystem, Seismic
+from dsdm_fe.building.schema.roof import Site
+from dsdm_fe.building.schema.seismic import LateralSystem, Seismic
 from dsdm_fe.building.units import FOOT
 from dsdm_fe.provisions import lateral
 from dsdm_fe.provisions.steps import Worksheet

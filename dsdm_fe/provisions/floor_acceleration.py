@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.fields import Axis
-from dsdm_fe.building.schema import Building
-from dsdm_fe.building.schema_seismic import Seismic
+from dsdm_fe.building.schema.fields import Axis
+from dsdm_fe.building.schema.model import Building
+from dsdm_fe.building.schema.seismic import Seismic
 from dsdm_fe.building.units import FORCE
 from dsdm_fe.provisions import flexibility
 from dsdm_fe.provisions.demand import Basis

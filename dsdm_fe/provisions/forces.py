@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.fields import Axis
-from dsdm_fe.building.schema import Building
+from dsdm_fe.building.schema.fields import Axis
+from dsdm_fe.building.schema.model import Building
 from dsdm_fe.building.units import FORCE
 from dsdm_fe.provisions import lateral, psi
 from dsdm_fe.provisions.amplification import PSI_PROCEDURES

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.fields import Axis
-from dsdm_fe.building.schema import Building
-from dsdm_fe.building.schema_seismic import Seismic, System
+from dsdm_fe.building.schema.fields import Axis
+from dsdm_fe.building.schema.model import Building
+from dsdm_fe.building.schema.seismic import Seismic, System
 from dsdm_fe.building.units import FOOT, FORCE, PLAN, TIME
 from dsdm_fe.provisions.steps import Worksheet
 

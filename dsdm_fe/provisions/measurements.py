@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from dsdm_fe.building.fields import Axis
-from dsdm_fe.building.schema import Building
+from dsdm_fe.building.schema.fields import Axis
+from dsdm_fe.building.schema.model import Building
 from dsdm_fe.provisions.lateral import period_choice
 
 

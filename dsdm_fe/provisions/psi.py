@@ -3,8 +3,8 @@
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.fields import Axis
-from dsdm_fe.building.schema import Building
+from dsdm_fe.building.schema.fields import Axis
+from dsdm_fe.building.schema.model import Building
 from dsdm_fe.building.units import FOOT, FORCE
 from dsdm_fe.provisions import amplification, lateral
 from dsdm_fe.provisions.demand import Basis

@@ -10,7 +10,7 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Bools, Floats, Ints
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.schema_seismic import Option
+from dsdm_fe.building.schema.seismic import Option
 from dsdm_fe.provisions.connectors import Product
 
 Values = float | Floats

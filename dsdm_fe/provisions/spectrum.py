@@ -4,7 +4,7 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Floats
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.schema_seismic import Seismic, Spectrum
+from dsdm_fe.building.schema.seismic import Seismic, Spectrum
 
 # Below this many seconds a structure moves with the ground, so a spectrum is flat.
 RIGID_PERIOD = 0.02

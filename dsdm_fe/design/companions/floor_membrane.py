@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats, Ints
-from dsdm_fe.building.layout import Layout
-from dsdm_fe.building.schema_members import Beam
+from dsdm_fe.building.geometry.layout import Layout
+from dsdm_fe.building.schema.members import Beam
 from dsdm_fe.design.results import Workings
 from dsdm_fe.design.static_cases import each_way
 from dsdm_fe.engines import open_engine

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.layout import HIGH, MERGE_DISTANCE, Layout
-from dsdm_fe.building.schema_roof import Direction, RoofBuilding
+from dsdm_fe.building.geometry.layout import HIGH, MERGE_DISTANCE, Layout
+from dsdm_fe.building.schema.roof import Direction, RoofBuilding
 from dsdm_fe.engines import open_engine
 from dsdm_fe.engines.protocol import Engine
 from dsdm_fe.fe.mesh import Mesh, Moduli

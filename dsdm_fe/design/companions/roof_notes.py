@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from dsdm_fe.building.fields import AXES
-from dsdm_fe.building.schema_roof import UNIT_SHEAR, RoofBuilding, RoofFactors
+from dsdm_fe.building.schema.fields import AXES
+from dsdm_fe.building.schema.roof import UNIT_SHEAR, RoofBuilding, RoofFactors
 from dsdm_fe.building.units import DETAIL, FORCE, PLAN
 from dsdm_fe.design.companions.roof_tables import OneWay
 from dsdm_fe.hand.roof.plan import period_per_foot

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from dsdm_fe.building.schema_roof import PRESSURE, UNIT_SHEAR, RoofBuilding
+from dsdm_fe.building.schema.roof import PRESSURE, UNIT_SHEAR, RoofBuilding
 from dsdm_fe.building.units import AREA, DETAIL, FORCE, MOMENT, PLAN, STIFFNESS, TIME, Kind
 from dsdm_fe.design.companions.roof_membrane import Membrane
 from dsdm_fe.design.outcome import status

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from os import PathLike
 
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.fields import AXES
-from dsdm_fe.building.roof_sense import load_roof
-from dsdm_fe.building.schema_roof import RoofBuilding
+from dsdm_fe.building.reading.roof_sense import load_roof
+from dsdm_fe.building.schema.fields import AXES
+from dsdm_fe.building.schema.roof import RoofBuilding
 from dsdm_fe.design.companions.roof_membrane import analyse_span
 from dsdm_fe.design.companions.roof_notes import roof_headlines, roof_notes, roof_warnings
 from dsdm_fe.design.companions.roof_tables import OneWay, roof_tables

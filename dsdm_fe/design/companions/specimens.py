@@ -8,8 +8,8 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Floats
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.records import read_record
-from dsdm_fe.building.schema_qualify import Programme, Specimen
+from dsdm_fe.building.schema.qualify import Programme, Specimen
+from dsdm_fe.building.tables.records import read_record
 from dsdm_fe.building.units import DETAIL, FORCE, UnitSystem
 from dsdm_fe.provisions import readings
 from dsdm_fe.provisions.backbone import Backbone, backbone, reference_deformation

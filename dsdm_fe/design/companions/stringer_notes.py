@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dsdm_fe.building.schema_stringers import StringerPanel
-from dsdm_fe.building.sense import doubts
+from dsdm_fe.building.reading.sense import doubts
+from dsdm_fe.building.schema.stringers import StringerPanel
 from dsdm_fe.building.text import quoted
 from dsdm_fe.building.units import DETAIL, FORCE, LINE_FORCE, PLAN, STRESS, UnitSystem
 from dsdm_fe.design.companions.stringer_tables import GridCase

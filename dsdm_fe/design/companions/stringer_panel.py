@@ -7,12 +7,12 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Bools, Floats
 from dsdm_fe.building.errors import InputError, suggestion
-from dsdm_fe.building.fields import AXES
-from dsdm_fe.building.graphs import reachable
-from dsdm_fe.building.layout import Layout
-from dsdm_fe.building.schema import Building
-from dsdm_fe.building.schema_stringers import StringerPanel
-from dsdm_fe.building.seams import neighbours_of
+from dsdm_fe.building.geometry.graphs import reachable
+from dsdm_fe.building.geometry.layout import Layout
+from dsdm_fe.building.geometry.seams import neighbours_of
+from dsdm_fe.building.schema.fields import AXES
+from dsdm_fe.building.schema.model import Building
+from dsdm_fe.building.schema.stringers import StringerPanel
 from dsdm_fe.building.text import quoted
 from dsdm_fe.design.companions import stringer_notes
 from dsdm_fe.design.companions.floor_membrane import FloorMembrane, floor_membrane

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.fields import Axis
-from dsdm_fe.building.layout import Layout
-from dsdm_fe.building.schema_stringers import StringerPanel
+from dsdm_fe.building.geometry.layout import Layout
+from dsdm_fe.building.schema.fields import Axis
+from dsdm_fe.building.schema.stringers import StringerPanel
 from dsdm_fe.building.units import AREA, DETAIL, FORCE, LINE_FORCE, PLAN, Kind, UnitSystem
 from dsdm_fe.design.defaults import defaults_table
 from dsdm_fe.design.outcome import status

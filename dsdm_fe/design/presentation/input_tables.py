@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from dsdm_fe.building.fields import AXES
-from dsdm_fe.building.layout import Layout, Member
-from dsdm_fe.building.schema_members import Frame, Wall
+from dsdm_fe.building.geometry.layout import Layout, Member
+from dsdm_fe.building.schema.fields import AXES
+from dsdm_fe.building.schema.members import Frame, Wall
 from dsdm_fe.building.units import (
     DETAIL,
     FORCE,

@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from dsdm_fe.building.layout import Layout
-from dsdm_fe.building.schema_settings import Sizing
+from dsdm_fe.building.geometry.layout import Layout
+from dsdm_fe.building.schema.settings import Sizing
 from dsdm_fe.design.presentation.display import ratio_text
 from dsdm_fe.design.sizing.forms import Form
 from dsdm_fe.provisions.interaction import Demand, Factors

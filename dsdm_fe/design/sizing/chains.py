@@ -11,7 +11,7 @@ from itertools import groupby
 import numpy as np
 
 from dsdm_fe.building.arrays import Ints
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
 from dsdm_fe.design.sizing.forms import Form
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Bools, Floats, Ints
 from dsdm_fe.building.bars import Bar
-from dsdm_fe.building.schema import Building, concrete_moduli
+from dsdm_fe.building.schema.model import Building, concrete_moduli
 from dsdm_fe.design.schedule import AREA_DECIMALS, SegmentSteel
 from dsdm_fe.design.sizing.forms import Form
 from dsdm_fe.design.sizing.prices import Prices, chord_weight, mesh_weight

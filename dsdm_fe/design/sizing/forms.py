@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from dsdm_fe.building.bars import Bar
-from dsdm_fe.building.layout import Layout, Steel
-from dsdm_fe.building.schema_settings import Sizing
+from dsdm_fe.building.geometry.layout import Layout, Steel
+from dsdm_fe.building.schema.settings import Sizing
 from dsdm_fe.design.schedule import AREA_DECIMALS
 
 # 52.5 ft holds exactly six spaces of 8.75 ft, in metres too.

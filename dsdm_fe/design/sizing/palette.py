@@ -7,7 +7,7 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Ints
 from dsdm_fe.building.bars import Bar
-from dsdm_fe.building.schema import Building
+from dsdm_fe.building.schema.model import Building
 from dsdm_fe.design.schedule import AREA_DECIMALS, Schedule, SegmentSteel
 from dsdm_fe.design.sizing.chains import Chain
 from dsdm_fe.design.sizing.choices import Choices, tabulate

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from dsdm_fe.building.layout import Steel
-from dsdm_fe.building.schema import Building
+from dsdm_fe.building.geometry.layout import Steel
+from dsdm_fe.building.schema.model import Building
 from dsdm_fe.building.units import FOOT, STEEL_WEIGHT
 
 STEEL_DENSITY = 0.490 / FOOT**3

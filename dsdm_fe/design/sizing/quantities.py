@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
 from dsdm_fe.building.units import AREA, DETAIL, PLAN, STEEL_WEIGHT, Kind
 from dsdm_fe.design.schedule import Schedule
 from dsdm_fe.design.sizing.prices import Prices, chord_weight, mesh_weight

@@ -7,7 +7,7 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Floats, Ints
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
 from dsdm_fe.design.joints import joint_properties
 from dsdm_fe.design.schedule import AREA_DECIMALS, Schedule, SegmentSteel
 from dsdm_fe.design.sizing.advice import shortfall_advice

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Bools, Floats, Ints
-from dsdm_fe.building.schema_settings import Sizing
+from dsdm_fe.building.schema.settings import Sizing
 from dsdm_fe.design.sizing.chains import Band, Chain
 from dsdm_fe.design.sizing.choices import Choices
 from dsdm_fe.design.sizing.forms import Form

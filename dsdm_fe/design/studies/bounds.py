@@ -9,7 +9,7 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Floats, Ints
 from dsdm_fe.building.errors import UnstableModelError
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
 from dsdm_fe.building.units import FORCE, MOMENT, Kind
 from dsdm_fe.design.joint_tables import force_columns, place_columns
 from dsdm_fe.design.loop import Design, Progress

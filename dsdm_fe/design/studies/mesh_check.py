@@ -6,7 +6,7 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Bools, Floats
 from dsdm_fe.building.errors import UnstableModelError
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
 from dsdm_fe.building.units import PLAN
 from dsdm_fe.design.joint_tables import force_columns, place_columns
 from dsdm_fe.design.loop import Design

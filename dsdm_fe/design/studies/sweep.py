@@ -8,8 +8,8 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 
 from dsdm_fe.building.errors import DsdmError
-from dsdm_fe.building.reading import self_contained_source, with_changes
-from dsdm_fe.building.schema import Building
+from dsdm_fe.building.reading.loading import self_contained_source, with_changes
+from dsdm_fe.building.schema.model import Building
 from dsdm_fe.building.version import VERSION
 from dsdm_fe.design.loop import Progress
 from dsdm_fe.design.studies.sweep_grid import Vary, check_keys, dimensions_of, variants_of

@@ -7,8 +7,8 @@ from itertools import islice, product
 from typing import Any
 
 from dsdm_fe.building import limits
-from dsdm_fe.building.changes import changed_source
 from dsdm_fe.building.errors import InputError
+from dsdm_fe.building.reading.changes import changed_source
 from dsdm_fe.building.text import quoted
 
 Vary = (

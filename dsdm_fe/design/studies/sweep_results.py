@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 from types import MappingProxyType
 
-from dsdm_fe.building.schema import Building
+from dsdm_fe.building.schema.model import Building
 from dsdm_fe.building.units import FORCE, STEEL_WEIGHT, TIME, Kind
 from dsdm_fe.design.outcome import Outcome
 from dsdm_fe.design.studies.sweep_grid import Dimension, variants_of

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from dsdm_fe.building.errors import DsdmError, EngineError
-from dsdm_fe.building.reading import loads
+from dsdm_fe.building.reading.loading import loads
 from dsdm_fe.building.version import VERSION
 from dsdm_fe.design.job import run
 from dsdm_fe.design.results import Workings

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.schema import concrete_moduli
-from dsdm_fe.building.schema_roof import Direction, RoofBuilding
+from dsdm_fe.building.schema.model import concrete_moduli
+from dsdm_fe.building.schema.roof import Direction, RoofBuilding
 from dsdm_fe.building.text import quoted
 from dsdm_fe.hand.roof.procedures import LineDesign, RoofDesign, SpanDesign
 from dsdm_fe.hand.stiffness import SHEAR_FACTOR

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dsdm_fe.building.layout import MERGE_DISTANCE
-from dsdm_fe.building.schema_roof import Direction, Nailing
+from dsdm_fe.building.geometry.layout import MERGE_DISTANCE
+from dsdm_fe.building.schema.roof import Direction, Nailing
 
 _ROUND_OFF = 1e-9
 

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from itertools import pairwise
 
-from dsdm_fe.building.fields import AXES, Axis
-from dsdm_fe.building.intervals import Interval
-from dsdm_fe.building.layout import MERGE_DISTANCE
-from dsdm_fe.building.schema_roof import RoofBuilding
+from dsdm_fe.building.geometry.intervals import Interval
+from dsdm_fe.building.geometry.layout import MERGE_DISTANCE
+from dsdm_fe.building.schema.fields import AXES, Axis
+from dsdm_fe.building.schema.roof import RoofBuilding
 from dsdm_fe.building.units import FOOT
 from dsdm_fe.provisions import flexible_roof as rules
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from dsdm_fe.building.schema_roof import Nailing, RoofBuilding
+from dsdm_fe.building.schema.roof import Nailing, RoofBuilding
 from dsdm_fe.building.units import FOOT, TIME
 from dsdm_fe.hand.roof.nailing import ShearDiagram, Strip, chosen_strips, stated_strips
 from dsdm_fe.hand.roof.plan import Line, Plan, Span, period_per_foot

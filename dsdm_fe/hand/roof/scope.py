@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from dsdm_fe.building.schema_roof import RoofBuilding
+from dsdm_fe.building.schema.roof import RoofBuilding
 from dsdm_fe.building.units import PLAN
 from dsdm_fe.hand.roof.plan import Plan
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Bools, Floats, Ints
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.layout import MERGE_DISTANCE, Layout
+from dsdm_fe.building.geometry.layout import MERGE_DISTANCE, Layout
 from dsdm_fe.building.limits import Limit
-from dsdm_fe.building.schema_stringers import StringerPanel
+from dsdm_fe.building.schema.stringers import StringerPanel
 from dsdm_fe.building.units import PLAN
 
 PANELS = Limit("panels", 20_000)

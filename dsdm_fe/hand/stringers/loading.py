@@ -8,7 +8,7 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Bools, Floats
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.layout import Layout
+from dsdm_fe.building.geometry.layout import Layout
 from dsdm_fe.hand.beam import FLEXIBLE, RIGID, patch_loads
 from dsdm_fe.hand.diaphragms import find_diaphragms
 from dsdm_fe.hand.reactions import find_reactions

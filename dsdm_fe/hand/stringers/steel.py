@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsdm_fe.building.arrays import Bools, Floats
-from dsdm_fe.building.layout import Layout
-from dsdm_fe.building.schema_stringers import StringerPanel
+from dsdm_fe.building.geometry.layout import Layout
+from dsdm_fe.building.schema.stringers import StringerPanel
 from dsdm_fe.hand.stringers.grid import Grid
 from dsdm_fe.provisions import panel_shear
 

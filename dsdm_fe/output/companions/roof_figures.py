@@ -7,7 +7,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
-from dsdm_fe.building.schema_roof import UNIT_SHEAR
+from dsdm_fe.building.schema.roof import UNIT_SHEAR
 from dsdm_fe.building.units import DETAIL, FORCE, PLAN
 from dsdm_fe.design.companions.rwfd import RoofResults
 from dsdm_fe.output.companions import drawing

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.fields import AXES
+from dsdm_fe.building.schema.fields import AXES
 from dsdm_fe.building.units import FORCE, MOMENT, PLAN, STRESS, Kind
 from dsdm_fe.design.presentation.diagram_data import design_strengths
 from dsdm_fe.design.presentation.display import number_text, unit_text

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats
-from dsdm_fe.building.layout import Box, Layout
+from dsdm_fe.building.geometry.layout import Box, Layout
 from dsdm_fe.building.units import PLAN
 from dsdm_fe.output.plots.chart import FONT, Label, Panel, panel_width, text_width
 

@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from dsdm_fe.building.layout import Layout, Member, Slab
-from dsdm_fe.building.schema_members import Beam, Frame, Wall
+from dsdm_fe.building.geometry.layout import Layout, Member, Slab
+from dsdm_fe.building.schema.members import Beam, Frame, Wall
 from dsdm_fe.design.presentation.display import ratio_text
 from dsdm_fe.design.results import Workings
 from dsdm_fe.output.plots.chart import (

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dsdm_fe.building.arrays import Floats, Ints
-from dsdm_fe.building.fields import AXES
+from dsdm_fe.building.schema.fields import AXES
 from dsdm_fe.building.units import DETAIL
 from dsdm_fe.design.presentation.display import number_text
 from dsdm_fe.design.results import Workings

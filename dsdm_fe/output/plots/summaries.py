@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dsdm_fe.building.fields import AXES
+from dsdm_fe.building.schema.fields import AXES
 from dsdm_fe.design.presentation.diagram_data import drift_limit
 from dsdm_fe.design.results import Results
 from dsdm_fe.output.plots.chart import BLUE, INK, ORANGE, RED, Chart, Panel, Style

@@ -1,6 +1,6 @@
 """The report's sections on the floors: plans, diagrams, checks, worked joints and steel."""
 
-from dsdm_fe.building.layout import Slab
+from dsdm_fe.building.geometry.layout import Slab
 from dsdm_fe.design.presentation.diagram_data import governing_segment
 from dsdm_fe.design.presentation.display import ratio_text
 from dsdm_fe.design.presentation.substitution import DIGITS

@@ -1,8 +1,8 @@
 """The report's sections on what was given, what was assumed, and the design forces."""
 
-from dsdm_fe.building.fields import AXES
-from dsdm_fe.building.reading import source_hash
-from dsdm_fe.building.schema_settings import Analysis
+from dsdm_fe.building.reading.loading import source_hash
+from dsdm_fe.building.schema.fields import AXES
+from dsdm_fe.building.schema.settings import Analysis
 from dsdm_fe.building.units import PLAN, STRESS
 from dsdm_fe.design.presentation import input_tables
 from dsdm_fe.design.results import Results

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.resolve import resolve_layout
-from dsdm_fe.building.schema import Building
+from dsdm_fe.building.geometry.resolve import resolve_layout
+from dsdm_fe.building.schema.model import Building
 from dsdm_fe.fe.mesher import build_mesh
 from dsdm_fe.output.tables import RESULTS_FORMAT
 from dsdm_fe.output.vtk import Grid, building_grid, read_vtu

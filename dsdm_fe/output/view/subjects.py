@@ -7,7 +7,7 @@ import numpy as np
 
 from dsdm_fe.building.arrays import Bools, Floats
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.fields import AXES
+from dsdm_fe.building.schema.fields import AXES
 from dsdm_fe.output.vtk import MEMBRANE_FORCES, Grid
 
 MODULI = ("E_eff", "G_eff")

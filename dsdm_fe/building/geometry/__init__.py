@@ -1,0 +1,1 @@
+"""From a Building to its Layout: what stands where, and what touches what."""

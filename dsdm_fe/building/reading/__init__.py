@@ -1,0 +1,1 @@
+"""From TOML as people type it to a checked document."""

@@ -1,0 +1,1 @@
+"""The tables of the input files, and the types of their fields."""
