@@ -281,5 +281,5 @@ def test_reading_loads_no_heavy_library():
 
 def test_a_force_that_the_procedure_would_ignore_is_refused():
     building = with_changes(loads(BAY), {"seismic.procedure": "dsdm-2014"})
-    with pytest.raises(InputError, match='"Roof" states a force, .* would ignore'):
+    with pytest.raises(InputError, match=r'"Roof" states a force, .* would ignore'):
         validate(building)

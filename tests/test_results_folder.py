@@ -1,6 +1,7 @@
 """Results are whole or absent, and no file but an earlier result is ever replaced or removed."""
 
 import errno
+import hashlib
 import json
 import subprocess
 import sys
@@ -12,7 +13,9 @@ from plans import OPEN_STEEL, floor, level, plan, text_of
 
 import dsdm_fe
 from dsdm_fe.cli.main import main
+from dsdm_fe.design.companions.qualify import qualify
 from dsdm_fe.output import bundle
+from dsdm_fe.output.companions.reports import write_qualification
 
 
 @cache
@@ -136,7 +139,7 @@ def test_someone_else_s_report_is_not_removed(tmp_path, earlier):
 def test_someone_else_s_file_is_not_overwritten(tmp_path, name):
     (tmp_path / name).write_text('{"program": "another", "files": ["results.json"]}')
     before = contents(tmp_path)
-    with pytest.raises(dsdm_fe.InputError, match=f"written over .*{name}, which is not listed"):
+    with pytest.raises(dsdm_fe.InputError, match=f"written over .*{name}, which no readable"):
         write_later(tmp_path)
     assert contents(tmp_path) == before
 
@@ -155,11 +158,12 @@ def test_a_check_overwrites_neither_its_forces_nor_its_model(tmp_path, earlier):
     building = results("earlier", 100)._workings.layout.building
     dsdm_fe.write(dsdm_fe.check(building, tmp_path / "joint_forces.csv"), tmp_path, report=False)
     forces, model = tmp_path / "imported_forces.csv", tmp_path / "designed.toml"
+    with pytest.raises(dsdm_fe.InputError, match=r"imported_forces\.csv, which is an input"):
+        dsdm_fe.write(dsdm_fe.check(building, forces), tmp_path, report=False)
     model.write_text(text_of(plan(floors=[floor(reinforcement=OPEN_STEEL)])), encoding="utf-8")
     before = contents(tmp_path)
-    for source, words in ((building, "which is an input"), (dsdm_fe.load(model), "over the model")):
-        with pytest.raises(dsdm_fe.InputError, match=words):
-            dsdm_fe.write(dsdm_fe.check(source, forces), tmp_path, report=False)
+    with pytest.raises(dsdm_fe.InputError, match="over the model"):
+        dsdm_fe.write(dsdm_fe.check(dsdm_fe.load(model), forces), tmp_path, report=False)
     assert contents(tmp_path) == before
 
 
@@ -173,3 +177,47 @@ def test_another_job_s_files_do_not_linger(tmp_path, monkeypatch):
     for name in ("results", "fresh"):
         write_later(tmp_path / name)
     assert contents(tmp_path / "results").keys() == contents(tmp_path / "fresh").keys()
+
+
+def test_an_edited_designed_file_is_not_overwritten(tmp_path, earlier):
+    (tmp_path / "designed.toml").write_bytes(earlier["designed.toml"] + b"# as drawn\n")
+    before = contents(tmp_path)
+    with pytest.raises(dsdm_fe.InputError, match=r"designed\.toml, which has been edited"):
+        write_later(tmp_path)
+    assert contents(tmp_path) == before
+
+
+def test_a_companion_keeps_its_records_and_hashes_what_it_read(tmp_path, earlier):
+    programme, record = tmp_path / "qualify.toml", tmp_path / "drift.csv"
+    with pytest.raises(SystemExit):
+        main(["new", "qualify", "--out", str(programme)])
+    (tmp_path / "synthetic_shear_1.csv").replace(record)
+    text = programme.read_text("utf-8").replace("synthetic_shear_1.csv", record.name)
+    programme.write_text(text, "utf-8")
+    found = qualify(programme)
+    programme.unlink()
+    write_qualification(found, tmp_path, report=False)
+    assert record.exists() and not (tmp_path / "joint_checks.csv").exists()
+    index = json.loads((tmp_path / "results.json").read_bytes())
+    assert index["input_sha256"] == hashlib.sha256(text.encode()).hexdigest()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
+def test_a_workbook_that_is_cut_short_prints_one_sentence(tmp_path):
+    model = tmp_path / "bay.toml"
+    model.write_text(text_of(plan()), encoding="utf-8")
+    script = """
+import resource, dsdm_fe.output.bundle as bundle
+from dsdm_fe.cli.main import main
+real = bundle.write_workbook
+def write_workbook(*arguments):
+    resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, 10_000))
+    real(*arguments)
+bundle.write_workbook = write_workbook
+main()
+"""
+    call = [sys.executable, "-c", script, "run", model]
+    done = subprocess.run(call, capture_output=True, text=True, check=False)
+    assert done.returncode == 2
+    assert done.stderr.count("\n") == 1 and "free space" in done.stderr
+    assert not contents(tmp_path / "bay_results")

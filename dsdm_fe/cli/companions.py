@@ -27,7 +27,7 @@ def qualify(
     from dsdm_fe.output.companions.reports import write_qualification
 
     results, folder = qualify(tests), results_folder(tests, out)
-    write_qualification(results, folder, tests, report=not no_report)
+    write_qualification(results, folder, report=not no_report)
     entry = f"The entry for a model is in {folder / 'connector.toml'}"
     finish(f"{results.summary()}\n{entry}", folder, results.passed)
 
@@ -42,7 +42,7 @@ def rwfd(
     from dsdm_fe.output.companions.reports import write_roof
 
     results, folder = design_roof(roof), results_folder(roof, out)
-    write_roof(results, folder, roof, report=not no_report)
+    write_roof(results, folder, report=not no_report)
     finish(results.summary(), folder, results.passed)
 
 
@@ -62,5 +62,5 @@ def stringer_panel(
         with about(model):
             results = design_stringers(building, floor, level, progress)
         progress("Writing the results")
-        write_stringers(results, folder, model, report=not no_report)
+        write_stringers(results, folder, report=not no_report)
     finish(results.summary(), folder, results.passed)

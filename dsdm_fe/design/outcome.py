@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 from dsdm_fe.building.units import UnitSystem
 from dsdm_fe.design.table import Table
@@ -40,6 +41,13 @@ class Outcome:
 
     def __repr__(self) -> str:
         return self.summary()
+
+
+@dataclass(frozen=True, repr=False)
+class CompanionOutcome(Outcome):
+    inputs: tuple[Path, ...]
+    """The files that were read."""
+    input_hash: str
 
 
 def status(passes: bool) -> str:

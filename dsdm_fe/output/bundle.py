@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from dsdm_fe.building.version import VERSION
 from dsdm_fe.design.outcome import Outcome
-from dsdm_fe.output.folder import INDEX, staged
+from dsdm_fe.output.folder import INDEX, listing, staged
 from dsdm_fe.output.tables import write_csv, write_json
 from dsdm_fe.output.workbook import write_workbook
 
@@ -68,8 +68,7 @@ def write_bundle(bundle: Bundle, folder: Path, *, report: bool) -> None:
         if report:
             write_workbook(heading, outcome.tables, scratch / "results.xlsx")
             _write_report(bundle.report(), bundle.input_hash, scratch)
-        files = sorted([INDEX, *(path.name for path in scratch.iterdir())])
-        write_json(heading | {"files": files}, outcome.tables, scratch / INDEX)
+        write_json(heading | listing(scratch), outcome.tables, scratch / INDEX)
 
 
 def _write_report(report: Report, input_hash: str, folder: Path) -> None:

@@ -5,6 +5,7 @@ the new ones take their place. The index leaves first and arrives last, so a fol
 holds exactly the files that it lists.
 """
 
+import hashlib
 import json
 import os
 import shutil
@@ -21,7 +22,7 @@ _SCRATCH = ".dsdm-fe-writing-"
 
 @contextmanager
 def staged(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
-    """Gives an empty folder to fill, with an INDEX that lists its `files`.
+    """Gives an empty folder to fill, with an INDEX that holds its `listing`.
 
     Raises InputError, and leaves the earlier results as they were, if they cannot be replaced or
     a new file has the name of an input or of someone else's file.
@@ -41,23 +42,39 @@ def staged(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
         raise InputError(_not_written(folder, error)) from error
 
 
+def listing(new: Path) -> dict[str, object]:
+    """The keys of the index for the files in `new`. Analysts edit the TOML ones, as models."""
+    return {
+        "files": sorted([INDEX, *(path.name for path in new.iterdir())]),
+        "toml_sha256": {path.name: _hash(path) for path in new.glob("*.toml")},
+    }
+
+
+def _hash(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
 def _swap(scratch: Path, inputs: Collection[Path]) -> None:
     folder, new, old = scratch.parent, scratch / "new", scratch / "old"
+    listed = _listed(folder, folder / INDEX)
 
-    def is_input(name: str) -> bool:
-        return (folder / name).exists() and any(map((folder / name).samefile, inputs))
+    def why_kept(name: str) -> str | None:
+        path = folder / name
+        if path.exists() and any(map(path.samefile, inputs)):
+            return "is an input"
+        if name not in listed:
+            return f"no readable {INDEX} lists as an earlier result"
+        return "has been edited" if listed[name] and listed[name] != _hash(path) else None
 
-    earlier = {name for name in _listed(folder, folder / INDEX) if not is_input(name)}
     arriving = _index_last(path.name for path in new.iterdir())
-    if taken := [n for n in arriving if n not in earlier and os.path.lexists(folder / n)]:
-        whose = "an input" if is_input(taken[0]) else f"not listed in {INDEX} as an earlier result"
-        more = f" and the {len(taken) - 1} more like it" if len(taken) > 1 else ""
+    if taken := [name for name in arriving if os.path.lexists(folder / name) and why_kept(name)]:
+        more = f" and {len(taken) - 1} more" if len(taken) > 1 else ""
         raise InputError(
-            f"The results would be written over {folder / taken[0]}, which is {whose}; move "
-            f"it{more} away, or choose another folder with --out."
+            f"The results would be written over {folder / taken[0]}, which {why_kept(taken[0])}; "
+            f"move it{more} away, or choose another folder with --out."
         )
     old.mkdir()
-    _move(reversed(_index_last(earlier)), folder, old)
+    _move(reversed(_index_last(name for name in listed if not why_kept(name))), folder, old)
     _move(arriving, new, folder)
 
 
@@ -73,14 +90,15 @@ def _clear(scratch: Path) -> None:
         shutil.rmtree(scratch.rename(scratch.with_name(f"{scratch.name}-")))
 
 
-def _listed(folder: Path, index: Path) -> set[str]:
-    """The files in a folder that an index of this program's lists."""
+def _listed(folder: Path, index: Path) -> dict[str, str | None]:
+    """The files in a folder that an index of this program's lists, each with any hash."""
     try:
         heading = json.loads(index.read_bytes())
-        names = set(heading["files"]) if heading["program"].startswith("dsdm_fe ") else set()
+        names = heading["files"] if heading["program"].startswith("dsdm_fe ") else ()
+        hashes = {name: heading.get("toml_sha256", {}).get(name) for name in names}
     except (FileNotFoundError, ValueError, LookupError, TypeError, AttributeError):
-        return set()
-    return {path.name for path in folder.iterdir() if path.name in names and not path.is_dir()}
+        return {}
+    return {p.name: hashes[p.name] for p in folder.iterdir() if p.name in hashes and p.is_file()}
 
 
 def _index_last(names: Iterable[str]) -> list[str]:
@@ -100,7 +118,12 @@ def _not_written(folder: Path, error: OSError) -> str:
             f"{culprit} cannot be replaced ({cause}), so the earlier results stay; close the "
             "program that has it open, or choose another folder with --out."
         )
+    cure = "check its permissions and its free space"
+    if isinstance(error, FileExistsError | NotADirectoryError):
+        cure = "move the file that has a folder's place"
+    elif isinstance(error, FileNotFoundError):
+        cure = "wait for any other command that is writing there"
     return (
-        f"Results cannot be written to {folder} ({cause}); check its permissions and its free "
-        "space, or choose another folder with --out."
+        f"Results cannot be written to {folder} ({cause}); {cure}, or choose another folder "
+        "with --out."
     )

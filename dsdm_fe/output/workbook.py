@@ -1,8 +1,10 @@
 """Tables as an Excel workbook."""
 
+import io
 import math
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -26,12 +28,21 @@ def write_workbook(heading: Mapping[str, object], tables: Mapping[str, Table], p
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
-    _add_summary(book, heading)
-    for name, table in tables.items():
-        rows = table.rows()
-        for _ in range(max(math.ceil(len(table) / MOST_ROWS), 1)):
-            _add_table(book, name, table, islice(rows, MOST_ROWS))
-    book.save(path)
+    packed = io.BytesIO()
+    try:
+        _add_summary(book, heading)
+        for name, table in tables.items():
+            rows = table.rows()
+            for _ in range(max(math.ceil(len(table) / MOST_ROWS), 1)):
+                _add_table(book, name, table, islice(rows, MOST_ROWS))
+        book.save(packed)
+    except BaseException:
+        # Each sheet left open would print a traceback as the program ends.
+        for sheet in book.worksheets:
+            with suppress(Exception):
+                sheet.close()
+        raise
+    path.write_bytes(packed.getvalue())
 
 
 def _add_summary(book: Any, heading: Mapping[str, object]) -> None:

@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from dsdm_fe.building.errors import InputError
-from dsdm_fe.building.reading.loading import self_contained_source, source_hash
+from dsdm_fe.building.reading.loading import input_files, self_contained_source, source_hash
 from dsdm_fe.building.schema.model import Building
 from dsdm_fe.design.imported_check import CheckResults
 from dsdm_fe.design.results import Results
@@ -51,7 +51,7 @@ def _of_run(results: Results, folder: Path) -> Bundle:
         "model_vtu": vtu_legend(workings),
     }
     files = {**_designed(designed, building, folder), "model.vtu": partial(write_vtu, workings)}
-    return Bundle(results, [_model(building)], workings.input_hash, report, facts, files)
+    return Bundle(results, input_files(building), workings.input_hash, report, facts, files)
 
 
 def _of_check(results: CheckResults, folder: Path) -> Bundle:
@@ -66,8 +66,8 @@ def _of_check(results: CheckResults, folder: Path) -> Bundle:
     if unsized := int((~design.has_steel).sum()):
         designed += f"\n# NOT COMPLETE: joints left unsized for want of forces: {unsized}.\n"
     facts = {"forces_file": forces.name, "forces_sha256": results._forces_hash}
-    files = _designed(designed, building, folder)
-    return Bundle(results, [_model(building), forces], source_hash(building), report, facts, files)
+    inputs, files = [*input_files(building), forces], _designed(designed, building, folder)
+    return Bundle(results, inputs, source_hash(building), report, facts, files)
 
 
 def _of_sweep(results: SweepResults) -> Bundle:
@@ -78,20 +78,17 @@ def _of_sweep(results: SweepResults) -> Bundle:
         figure = sweep_figure(results)
         return Report(sweep_page(results, figure), {"sweep.png": figure})
 
-    return Bundle(results, [_model(results._building)], source_hash(results._building), report)
-
-
-def _model(building: Building) -> Path:
-    return building.folder / building.file_name
+    return Bundle(results, input_files(results._building), source_hash(results._building), report)
 
 
 def _designed(text: str, building: Building, folder: Path) -> Files:
     """Nothing, where the model is that very file and leaves no steel open."""
-    if (folder / "designed.toml").resolve() != _model(building).resolve():
+    model = input_files(building)[0]
+    if (folder / "designed.toml").resolve() != model.resolve():
         return {"designed.toml": text}
     if text != self_contained_source(building):
         raise InputError(
-            f"The chosen steel would be written over the model, {_model(building)}; rename the "
+            f"The chosen steel would be written over the model, {model}; rename the "
             "model, or choose another folder with --out."
         )
     return {}

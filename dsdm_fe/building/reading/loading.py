@@ -14,7 +14,7 @@ from dsdm_fe.building.numerals import read_number
 from dsdm_fe.building.reading.document import Node, as_typed, open_document
 from dsdm_fe.building.reading.faults import schema_faults
 from dsdm_fe.building.reading.sense import impossibilities
-from dsdm_fe.building.reading.spectrum_files import spectrum_of
+from dsdm_fe.building.reading.spectrum_files import spectrum_of, spectrum_path
 from dsdm_fe.building.reading.syntax import decimal_commas, parse
 from dsdm_fe.building.schema.fields import Entry
 from dsdm_fe.building.schema.model import FORMAT, Building
@@ -53,7 +53,18 @@ def with_changes(building: Building, changes: Mapping[str, object]) -> Building:
 
 def source_hash(building: Building) -> str:
     """SHA-256 of the model's text."""
-    return hashlib.sha256(building.source.encode()).hexdigest()
+    return _text_hash(building.source)
+
+
+def _text_hash(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def input_files(building: Building) -> list[Path]:
+    """The model file, and any that it names."""
+    spectrum = building.seismic.spectrum
+    named = [spectrum_path(building.folder, spectrum.file)] if spectrum and spectrum.file else []
+    return [building.folder / building.file_name, *named]
 
 
 def self_contained_source(building: Building) -> str:
@@ -75,12 +86,13 @@ def self_contained_source(building: Building) -> str:
 
 def load_document(
     path: str | PathLike[str], root: type[Document], sense: Callable[[Node], list[str]]
-) -> Document:
-    """Read the input file of a companion method, as a model file is read. Raises InputError.
+) -> tuple[Document, str]:
+    """A companion method's file, read as a model is, and its text's hash. Raises InputError.
 
     `sense` gives a sentence for each slip that the schema `root` lets through.
     """
-    return _validate(read_text(Path(path), limits.MODEL_BYTES), root, sense, str(path))[1]
+    source, document = _validate(read_text(Path(path), limits.MODEL_BYTES), root, sense, str(path))
+    return document, _text_hash(source)
 
 
 def _read(text: str, folder: Path, file_name: str, shown_as: str) -> Building:

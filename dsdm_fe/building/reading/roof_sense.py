@@ -64,8 +64,8 @@ _RANGES: dict[type[Entry], dict[str, Range]] = {
 }
 
 
-def load_roof(path: str | PathLike[str]) -> tuple[RoofBuilding, list[str]]:
-    """The building, and a sentence for each unusual value. Raises InputError."""
+def load_roof(path: str | PathLike[str]) -> tuple[RoofBuilding, str, list[str]]:
+    """The building, its text's hash, and a sentence for each unusual value. Raises InputError."""
     doubts: list[str] = []
 
     def wrong_sizes(top: Node) -> list[str]:
@@ -74,10 +74,10 @@ def load_roof(path: str | PathLike[str]) -> tuple[RoofBuilding, list[str]]:
         doubts.extend(out_of_range(top, strictly=True, ranges=_RANGES))
         return list(out_of_range(top, strictly=False, ranges=_RANGES))
 
-    building = load_document(path, RoofBuilding, wrong_sizes)
+    building, input_hash = load_document(path, RoofBuilding, wrong_sizes)
     if problems := [*_roof(building), *_walls(building), *_lines(building), *_zones(building)]:
         raise InputError(*(f"{path}: {problem}" for problem in problems))
-    return building, doubts
+    return building, input_hash, doubts
 
 
 def _roof(building: RoofBuilding) -> Iterator[str]:

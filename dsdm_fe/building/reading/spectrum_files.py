@@ -38,7 +38,7 @@ def spectrum_of(node: Node, folder: Path) -> Curve | None:
         raise InputError(node.says("file", f"is given beside {inline[0]}; keep one or the other"))
     if file is not None:
         try:
-            return read_spectrum(folder / file.strip().replace("\\", "/"))
+            return read_spectrum(spectrum_path(folder, file))
         except InputError as error:
             raise InputError(*(f"{node.at('file')}: {p}" for p in error.problems)) from None
     curve = node.numbers("periods"), node.numbers("ordinates")
@@ -46,6 +46,10 @@ def spectrum_of(node: Node, folder: Path) -> Curve | None:
     if unreadable or node.has_unknown_keys or "file" in node.data:
         return None
     return _checked(curve, node.place)
+
+
+def spectrum_path(folder: Path, file: str) -> Path:
+    return folder / file.strip().replace("\\", "/")
 
 
 def read_spectrum(path: Path) -> Curve:

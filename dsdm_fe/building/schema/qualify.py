@@ -61,8 +61,8 @@ class Programme(Entry):
     """The tests."""
 
 
-def load_programme(path: str | PathLike[str]) -> Programme:
-    """Raises InputError, with every problem found."""
+def load_programme(path: str | PathLike[str]) -> tuple[Programme, str]:
+    """With the hash of its text. Raises InputError, with every problem found."""
     return load_document(path, Programme, _slips)
 
 

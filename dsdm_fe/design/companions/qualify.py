@@ -12,7 +12,7 @@ from dsdm_fe.building.schema.qualify import Programme, load_programme
 from dsdm_fe.building.text import folded, quoted
 from dsdm_fe.building.units import DETAIL, FORCE, STIFFNESS, Kind, UnitSystem
 from dsdm_fe.design.companions.specimens import Reduction, reduce_test
-from dsdm_fe.design.outcome import Outcome
+from dsdm_fe.design.outcome import CompanionOutcome
 from dsdm_fe.design.table import Table, table_from_rows
 from dsdm_fe.provisions import connectors
 from dsdm_fe.provisions.qualification import Reduced, design_properties
@@ -34,7 +34,7 @@ _POINTS: dict[str, Kind] = {"Ke": STIFFNESS} | {
 
 
 @dataclass(frozen=True)
-class Qualification(Outcome):
+class Qualification(CompanionOutcome):
     connector: CustomConnector
     deformation_class: str
     reductions: tuple[Reduction, ...]
@@ -46,7 +46,7 @@ class Qualification(Outcome):
 
 def qualify(path: str | PathLike[str]) -> Qualification:
     """The design properties and the class from a test programme's file. Raises InputError."""
-    programme = load_programme(path)
+    programme, input_hash = load_programme(path)
     units, tests = programme.units, _reduce_all(programme, Path(path))
     tension = [t.sides[0].backbone for t in tests if t.sides and t.test.action == "tension"]
     shear = [[s.backbone for s in t.sides] for t in tests if t.sides and t.test.action == "shear"]
@@ -88,6 +88,8 @@ def qualify(path: str | PathLike[str]) -> Qualification:
         },
         assumptions=tuple(_notes(programme, tests)),
         warnings=(*warnings, *_capacity_warnings(values, units)),
+        inputs=(Path(path), *(Path(path).parent / test.file for test in programme.tests)),
+        input_hash=input_hash,
         connector=CustomConnector.model_construct(None, name=programme.name, **values),
         deformation_class=found,
         reductions=tests,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from os import PathLike
+from pathlib import Path
 
 from dsdm_fe.building.errors import InputError
 from dsdm_fe.building.reading.roof_sense import load_roof
@@ -12,7 +13,7 @@ from dsdm_fe.design.companions.roof_membrane import analyse_span
 from dsdm_fe.design.companions.roof_notes import roof_headlines, roof_notes, roof_warnings
 from dsdm_fe.design.companions.roof_tables import OneWay, roof_tables
 from dsdm_fe.design.defaults import defaults_table
-from dsdm_fe.design.outcome import Outcome
+from dsdm_fe.design.outcome import CompanionOutcome
 from dsdm_fe.design.table import Table
 from dsdm_fe.hand.roof.deflection import deflections
 from dsdm_fe.hand.roof.plan import Plan, plan_along
@@ -31,7 +32,7 @@ _FAILURES = {
 
 
 @dataclass(frozen=True)
-class RoofResults(Outcome):
+class RoofResults(CompanionOutcome):
     building: RoofBuilding
     ways: tuple[OneWay, ...]
     """For load along x, and along y."""
@@ -39,7 +40,7 @@ class RoofResults(Outcome):
 
 def design_roof(path: str | PathLike[str]) -> RoofResults:
     """Raises InputError for a faulty file, or a building outside the procedure's scope."""
-    building, doubts = load_roof(path)
+    building, input_hash, doubts = load_roof(path)
     plans = [plan_along(building, axis) for axis in AXES]
     try:
         if problems := outside_scope(building, plans):
@@ -56,6 +57,8 @@ def design_roof(path: str | PathLike[str]) -> RoofResults:
         tables=tables,
         assumptions=tuple(roof_notes(building, ways)),
         warnings=(*roof_warnings(building, ways), *doubts),
+        inputs=(Path(path),),
+        input_hash=input_hash,
         building=building,
         ways=ways,
     )

@@ -10,6 +10,7 @@ from dsdm_fe.building.errors import InputError, suggestion
 from dsdm_fe.building.geometry.graphs import reachable
 from dsdm_fe.building.geometry.layout import Layout
 from dsdm_fe.building.geometry.seams import neighbours_of
+from dsdm_fe.building.reading.loading import input_files
 from dsdm_fe.building.schema.fields import AXES
 from dsdm_fe.building.schema.model import Building
 from dsdm_fe.building.schema.stringers import StringerPanel
@@ -19,7 +20,7 @@ from dsdm_fe.design.companions.floor_membrane import FloorMembrane, floor_membra
 from dsdm_fe.design.companions.stringer_tables import GridCase, stringer_tables
 from dsdm_fe.design.job import run
 from dsdm_fe.design.loop import Progress
-from dsdm_fe.design.outcome import Outcome
+from dsdm_fe.design.outcome import CompanionOutcome
 from dsdm_fe.design.preflight import prepare
 from dsdm_fe.design.results import Workings
 from dsdm_fe.hand.stringers import loading, statics, steel
@@ -31,7 +32,7 @@ BALANCE_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
-class StringerResults(Outcome):
+class StringerResults(CompanionOutcome):
     grid: Grid
     cases: tuple[GridCase, ...]
     """For each direction that has a load."""
@@ -74,6 +75,8 @@ def design_stringers(
         tables=stringer_tables(layout, grid, settings, cases, panels),
         assumptions=tuple(stringer_notes.notes(workings, slabs, grid, settings, cases)),
         warnings=tuple(stringer_notes.warnings(main, slabs, cases)),
+        inputs=tuple(input_files(building)),
+        input_hash=workings.input_hash,
         grid=grid,
         cases=cases,
         on_walls=np.any(contacts, axis=0),

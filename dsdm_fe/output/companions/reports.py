@@ -1,6 +1,5 @@
 """What each companion method's report holds. Matplotlib is loaded only if one is written."""
 
-import hashlib
 from pathlib import Path
 
 from dsdm_fe.design.companions.qualify import Qualification
@@ -18,7 +17,7 @@ _MOST_ROWS = 25
 _BACKBONE_COLUMNS = ("test", "direction", "behaviour", "Ke", "D1", "P1", "D2", "P2", "D3")
 
 
-def write_qualification(results: Qualification, folder: Path, source: Path, report: bool) -> None:
+def write_qualification(results: Qualification, folder: Path, report: bool) -> None:
     def contents() -> Report:
         from dsdm_fe.output.companions.qualify_figures import backbones_figure
 
@@ -43,11 +42,11 @@ def write_qualification(results: Qualification, folder: Path, source: Path, repo
         return Report(page, {"backbones.png": backbones_figure(results, tests)})
 
     entry = {"connector.toml": connector_entry(results)}
-    bundle = Bundle(results, [source], _file_hash(source), contents, files=entry)
+    bundle = Bundle(results, results.inputs, results.input_hash, contents, files=entry)
     write_bundle(bundle, folder, report=report)
 
 
-def write_roof(results: RoofResults, folder: Path, source: Path, report: bool) -> None:
+def write_roof(results: RoofResults, folder: Path, report: bool) -> None:
     def listings(**captions: str) -> list[Block]:
         return [_with_symbols(results.tables[name], caption) for name, caption in captions.items()]
 
@@ -94,10 +93,12 @@ def write_roof(results: RoofResults, folder: Path, source: Path, report: bool) -
         )
         return Report(page, {"nailing.png": plan})
 
-    write_bundle(Bundle(results, [source], _file_hash(source), contents), folder, report=report)
+    write_bundle(
+        Bundle(results, results.inputs, results.input_hash, contents), folder, report=report
+    )
 
 
-def write_stringers(results: StringerResults, folder: Path, source: Path, report: bool) -> None:
+def write_stringers(results: StringerResults, folder: Path, report: bool) -> None:
     def greatest(name: str, column: str, caption: str) -> Listing:
         return Listing(greatest_first(results.tables[name], column), caption, most=_MOST_ROWS)
 
@@ -129,11 +130,9 @@ def write_stringers(results: StringerResults, folder: Path, source: Path, report
         )
         return Report(page, plans)
 
-    write_bundle(Bundle(results, [source], _file_hash(source), contents), folder, report=report)
-
-
-def _file_hash(source: Path) -> str:
-    return hashlib.sha256(source.read_bytes()).hexdigest()
+    write_bundle(
+        Bundle(results, results.inputs, results.input_hash, contents), folder, report=report
+    )
 
 
 def _with_symbols(table: Table, caption: str) -> Listing:
