@@ -7,8 +7,9 @@ from pathlib import Path
 from statistics import fmean, stdev
 
 from dsdm_fe.building.errors import InputError
+from dsdm_fe.building.reading.programme_sense import load_programme
 from dsdm_fe.building.schema.floors import CustomConnector
-from dsdm_fe.building.schema.qualify import Programme, load_programme
+from dsdm_fe.building.schema.qualify import Programme
 from dsdm_fe.building.text import folded, quoted
 from dsdm_fe.building.units import DETAIL, FORCE, STIFFNESS, Kind, UnitSystem
 from dsdm_fe.design.companions.specimens import Reduction, reduce_test

@@ -1,13 +1,15 @@
 """What each companion method's report holds. Matplotlib is loaded only if one is written."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from dsdm_fe.design.companions.qualify import Qualification
 from dsdm_fe.design.companions.rwfd import RoofResults
 from dsdm_fe.design.companions.stringer_panel import StringerResults
+from dsdm_fe.design.outcome import CompanionOutcome
 from dsdm_fe.design.presentation.display import cell_text
 from dsdm_fe.design.table import Column, Table
-from dsdm_fe.output.bundle import Bundle, Report, write_bundle
+from dsdm_fe.output.bundle import Bundle, Files, Report, write_bundle
 from dsdm_fe.output.companions.connector_entry import connector_entry
 from dsdm_fe.output.report.page import Block, Listing, Page, Picture, Section, Steps
 from dsdm_fe.output.report.selection import greatest_first
@@ -42,8 +44,7 @@ def write_qualification(results: Qualification, folder: Path, report: bool) -> N
         return Report(page, {"backbones.png": backbones_figure(results, tests)})
 
     entry = {"connector.toml": connector_entry(results)}
-    bundle = Bundle(results, results.inputs, results.input_hash, contents, files=entry)
-    write_bundle(bundle, folder, report=report)
+    write_bundle(_bundle(results, contents, entry), folder, report=report)
 
 
 def write_roof(results: RoofResults, folder: Path, report: bool) -> None:
@@ -93,9 +94,7 @@ def write_roof(results: RoofResults, folder: Path, report: bool) -> None:
         )
         return Report(page, {"nailing.png": plan})
 
-    write_bundle(
-        Bundle(results, results.inputs, results.input_hash, contents), folder, report=report
-    )
+    write_bundle(_bundle(results, contents), folder, report=report)
 
 
 def write_stringers(results: StringerResults, folder: Path, report: bool) -> None:
@@ -130,9 +129,13 @@ def write_stringers(results: StringerResults, folder: Path, report: bool) -> Non
         )
         return Report(page, plans)
 
-    write_bundle(
-        Bundle(results, results.inputs, results.input_hash, contents), folder, report=report
-    )
+    write_bundle(_bundle(results, contents), folder, report=report)
+
+
+def _bundle(
+    results: CompanionOutcome, report: Callable[[], Report], files: Files | None = None
+) -> Bundle:
+    return Bundle(results, results.inputs, results.input_hash, report, files=files or {})
 
 
 def _with_symbols(table: Table, caption: str) -> Listing:
